@@ -1,0 +1,1 @@
+"""Probabilistic network motifs (Berg & Lässig, PNAS 101:14689, 2004)."""

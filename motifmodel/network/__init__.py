@@ -1,0 +1,1 @@
+"""Networks: reading, link probabilities, randomising and candidate subgraphs."""

@@ -1,0 +1,73 @@
+"""The network type that every reader returns and every task takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+SIGNS = ("unknown", "activation", "repression", "dual")
+"""Link types by code. A code is a pair of bits, so merging two rows is a bitwise or."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How an input was understood. Holds plain values only: it is saved with each result."""
+
+    origin: str = ""
+    """The file's name without its folder, a data set's name, or the kind of Python object."""
+    format: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The column used as source, target, sign and weight."""
+    rows: int = 0
+    merged: int = 0
+    dropped: int = 0
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Named nodes and distinct links, self-links included.
+
+    Links are sorted by source, then target. An undirected link is stored once, with
+    ``source <= target``. ``signs`` (codes into ``SIGNS``) and ``weights`` have one entry per
+    link, ``labels`` one per node. ``allows_self_links`` is false once self-links have been
+    dropped: patterns then have no diagonal and randomising creates none.
+    """
+
+    names: tuple[str, ...]
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    directed: bool = True
+    signs: NDArray[np.int8] | None = None
+    weights: NDArray[np.float64] | None = None
+    labels: tuple[str | None, ...] | None = None
+    allows_self_links: bool = True
+    reading: Reading = field(default_factory=Reading)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.names)
+
+    @property
+    def self_link_count(self) -> int:
+        return int(np.count_nonzero(self.source == self.target))
+
+    @property
+    def link_count(self) -> int:
+        """Distinct links, without self-links."""
+        return len(self.source) - self.self_link_count
+
+    def degrees(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Out- and in-degrees. Undirected, both are the degree, where a self-link counts twice."""
+        out = np.bincount(self.source, minlength=self.node_count)
+        into = np.bincount(self.target, minlength=self.node_count)
+        return (out, into) if self.directed else (out + into, out + into)
+
+    def __repr__(self) -> str:
+        kind = "directed" if self.directed else "undirected"
+        return (
+            f"Network({self.node_count} nodes, {self.link_count} links, "
+            f"{self.self_link_count} self-links, {kind})"
+        )

@@ -1,0 +1,185 @@
+"""What a result holds. Field names are the keys of ``result.json``; values are plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+FORMAT_VERSION = 1
+
+Status = Literal["converged", "out of steps", "no finite estimate", "no candidates", "no motif"]
+Matrix = tuple[tuple[float, ...], ...]
+Pattern = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkRecord:
+    """The network's counts, and how its input was read."""
+
+    nodes: int
+    links: int
+    self_links: int
+    directed: bool
+    allows_self_links: bool = True
+    name: str = ""
+    description: str = ""
+    """One line on how the input was understood."""
+    notes: tuple[str, ...] = ()
+    link_model: str = ""
+    """``product`` or ``maxent``."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Instance:
+    """One subgraph of a motif. Iterating or indexing it gives its node names, by role."""
+
+    nodes: tuple[str | None, ...]
+    """``None`` marks an empty role."""
+    score: float
+    """In a fit, its share of the motif's score. Otherwise its log-likelihood ratio."""
+    pattern: Pattern = ()
+    """1 where role i links to role j. Symmetric in an undirected network."""
+    link_probabilities: Matrix = ()
+    """The null probability w of each entry of ``pattern``."""
+    levels: dict[str, tuple[int, ...]] = field(default_factory=dict)
+    """For each term, the level at each position of ``TermFit.consensus``; -1 for none."""
+    q_value: float | None = None
+    probability: float | None = None
+    """In a scan, the probability of this alignment among all of the subgraph's alignments."""
+    missing: tuple[tuple[str | None, str | None], ...] | None = None
+    """In a scan, the template's links that the subgraph lacks."""
+    extra: tuple[tuple[str | None, str | None], ...] | None = None
+
+    def __iter__(self) -> Iterator[str | None]:
+        return iter(self.nodes)
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __getitem__(self, role: int) -> str | None:
+        return self.nodes[role]
+
+    def __repr__(self) -> str:
+        return f"Instance({self.nodes}, score={self.score:.2f})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TermFit:
+    """A fitted term. The built-in names are ``signs``, ``strengths``, ``labels`` and ``empty``."""
+
+    name: str
+    on: Literal["links", "nodes"]
+    levels: tuple[str, ...]
+    penalty: float | None
+    penalty_error: float | None = None
+    score: float = 0.0
+    """The term's part of the motif's score."""
+    consensus: Matrix = ()
+    """Share of instances with each level (columns) at each position (rows).
+
+    A position is a role, or for a term on links the entry ``i * size + j`` of the pattern.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
+class NullTest:
+    """An observed statistic, ranked among those of null samples."""
+
+    observed: float
+    null_samples: tuple[float, ...]
+    p_value: float
+    z: float | None
+    """``None`` when the null has no variance."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Enrichment(NullTest):
+    """Whether a motif is more frequent than chance.
+
+    ``observed`` and ``null_samples`` hold ``statistic`` for the real network and for randomised
+    ones that went through the same search. ``z`` compares the motif, held fixed, between the
+    real and randomised networks.
+    """
+
+    statistic: str
+    enriched: bool
+    matches: int
+    """Disjoint matches in the real network."""
+    expected: float
+    """Their mean number in randomised networks."""
+    tail_p_value: float | None = None
+    """An extreme-value extrapolation, given only when ``observed`` beats every null sample."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """The data of one model check, from which its figure is drawn."""
+
+    name: str
+    title: str
+    reading: str
+    """One line on how to read it."""
+    data: dict[str, tuple[float | None, ...]]
+    finding: str = ""
+    """One line on what it shows for this fit."""
+    flagged: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Motif:
+    """A family of similar subgraphs. A parameter with no finite estimate is ``None``."""
+
+    sigma: float | None
+    mu: float | None
+    sigma0: float
+    sigma_error: float | None = None
+    """Standard error, conditional on the alignment. ``None`` if the parameter was not fitted."""
+    mu_error: float | None = None
+    evaluated_at: tuple[float, float]
+    """Finite (sigma, mu) behind the scores: where an estimate is ``None``, far out on its way."""
+    score: float
+    score_saddle_point: float
+    mean_links: float
+    fuzziness: float
+    consensus: Matrix
+    instances: tuple[Instance, ...]
+    status: Status = "converged"
+    notes: tuple[str, ...] = ()
+    terms: tuple[TermFit, ...] = ()
+    template: Matrix | None = None
+    """In a scan, the pattern that was looked for."""
+    chain_scores: tuple[float, ...] = ()
+    """The best score of each independent start of the search."""
+    enrichment: Enrichment | None = None
+    tests: dict[str, NullTest] = field(default_factory=dict)
+    """The paper's tests, ``link_number`` and ``similarity``."""
+    checks: tuple[Check, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrownPattern:
+    """A larger node set, with the number of smaller candidates inside it."""
+
+    nodes: tuple[str, ...]
+    subgraphs: int
+    pattern: Pattern = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Everything that a command found."""
+
+    format_version: int = FORMAT_VERSION
+    command: Literal["fit", "discover", "scan", "grow"]
+    status: Status
+    verdict: str
+    """The answer in one plain sentence."""
+    network: NetworkRecord
+    settings: dict[str, Any]
+    candidates: int = 0
+    """How many candidates the network has: an estimate when ``sampled_share`` is below 1."""
+    sampled_share: float = 1.0
+    notes: tuple[str, ...] = ()
+    motifs: tuple[Motif, ...] = ()
+    patterns: tuple[GrownPattern, ...] = ()

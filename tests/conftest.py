@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real networks. They belong to their authors and are not in the repository."""
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("MOTIFMODEL_DATA", beside))
+    if not (folder / "ecoli" / "alignments.json").exists():
+        pytest.skip("the real networks are absent: set MOTIFMODEL_DATA to their folder")
+    return folder
