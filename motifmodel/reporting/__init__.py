@@ -1,0 +1,1 @@
+"""What a person sees or keeps of a result: the summary, the page, tables and figures."""

@@ -1,0 +1,166 @@
+"""A record as strict JSON, and back."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from motifmodel.errors import InputError
+from motifmodel.records import FORMAT_VERSION, Instance, Motif, Record
+from motifmodel.reporting.text import visible
+
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
+
+RESULT = "result.json"
+_REMEDY = "give the folder that a motifmodel command wrote, or its result.json"
+
+
+def plain(value: Any) -> Any:
+    """``value`` as JSON would give it back: lists for tuples, None for NaN and infinity."""
+    return json.loads(json.dumps(value, default=_encodable), parse_constant=lambda _: None)
+
+
+def encode(record: Record) -> bytes:
+    """The content of result.json: indented, with one line for each instance or list of numbers."""
+    try:
+        text = _indented(record, "")
+    except ValueError:
+        # A number is not finite. It is written as null, provided that its key may be null.
+        text = _indented(_validated(plain(record), "The result"), "")
+    return (text + "\n").encode("ascii")
+
+
+def read_record(path: str | os.PathLike[str]) -> Record:
+    """Read a result from its folder or its JSON file."""
+    file = Path(os.path.expanduser(path))
+    if os.path.isdir(file):
+        file /= RESULT
+    where = f"'{visible(str(file))}'"
+    if not os.path.isfile(file):
+        raise InputError(f"There is no file {where}: {_REMEDY}.")
+    try:
+        content = json.loads(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {where} ({error.strerror}): {_REMEDY}.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{where} is not complete JSON ({error}): {_REMEDY}.") from error
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"{where} is not a motifmodel result: {_REMEDY}.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{where} has format version {version}, and this motifmodel reads up to "
+            f"{FORMAT_VERSION}: upgrade motifmodel."
+        )
+    return _validated(content, where)
+
+
+def is_result(path: Path) -> bool:
+    try:
+        read_record(path)
+    except InputError:
+        return False
+    return True
+
+
+def _encodable(value: Any) -> Any:
+    if isinstance(value, Instance):
+        return {key: item for key, item in vars(value).items() if item is not None and item != {}}
+    if dataclasses.is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, range):
+        return list(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    raise TypeError(f"A result holds plain data only, not {type(value).__name__}.")
+
+
+_one_line = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_encodable).encode
+
+
+def _indented(value: Any, indent: str) -> str:
+    inner = indent + " "
+    if dataclasses.is_dataclass(value) and not isinstance(value, Instance):
+        value = _encodable(value)
+    if isinstance(value, dict) and value:
+        rows = (f"{inner}{_one_line(str(key))}: {_indented(value[key], inner)}" for key in value)
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
+        rows = (inner + _indented(item, inner) for item in value)
+        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
+    return _one_line(value)
+
+
+@cache
+def _adapter() -> TypeAdapter[tuple[Record]]:
+    from pydantic import ConfigDict, TypeAdapter
+
+    # pydantic takes no settings for a bare dataclass, but passes a tuple's on to its items.
+    return TypeAdapter(tuple[Record], config=ConfigDict(allow_inf_nan=False))
+
+
+def _validated(content: Any, where: str) -> Record:
+    from pydantic import ValidationError
+
+    try:
+        (record,) = _adapter().validate_python((content,))
+        fault = next(_faults(record), None)
+    except ValidationError as error:
+        first = error.errors()[0]
+        fault = f"{'.'.join(map(str, first['loc'][1:]))}: {first['msg'].lower()}"
+    if fault:
+        raise InputError(f"{where} is damaged ({visible(fault)}): run the command again.")
+    return record
+
+
+def _is_table(rows: Sequence[Sequence[float]], height: int, width: int) -> bool:
+    """Whether it has this shape, and entries between 0 and 1 up to rounding."""
+    return len(rows) == height and all(
+        len(row) == width and all(-1e-6 <= entry <= 1 + 1e-6 for entry in row) for row in rows
+    )
+
+
+def _faults(record: Record) -> Iterator[str]:
+    """What types cannot say: that the parts of a record fit each other."""
+    for number, motif in enumerate(record.motifs):
+        for fault in _motif_faults(motif):
+            yield f"motifs.{number}.{fault} does not fit the motif"
+    for number, grown in enumerate(record.patterns):
+        if grown.pattern and not _is_table(grown.pattern, len(grown.nodes), len(grown.nodes)):
+            yield f"patterns.{number}.pattern does not fit its nodes"
+
+
+def _motif_faults(motif: Motif) -> Iterator[str]:
+    size = len(motif.consensus)
+    if not size or not _is_table(motif.consensus, size, size):
+        yield "consensus"
+    if motif.template is not None and not _is_table(motif.template, size, size):
+        yield "template"
+    positions = {term.name: size * size if term.on == "links" else size for term in motif.terms}
+    for number, term in enumerate(motif.terms):
+        if term.consensus and not _is_table(term.consensus, positions[term.name], len(term.levels)):
+            yield f"terms.{number}.consensus"
+    for number, instance in enumerate(motif.instances):
+        if len(instance.nodes) != size:
+            yield f"instances.{number}.nodes"
+        if instance.pattern and not _is_table(instance.pattern, size, size):
+            yield f"instances.{number}.pattern"
+        if any(len(row) != size for row in instance.link_probabilities) or (
+            len(instance.link_probabilities) not in (0, size)
+        ):
+            yield f"instances.{number}.link_probabilities"
+        for term in motif.terms:
+            levels = instance.levels.get(term.name)
+            if levels is not None and not (
+                len(levels) == positions[term.name]
+                and all(-1 <= level < len(term.levels) for level in levels)
+            ):
+                yield f"instances.{number}.levels"

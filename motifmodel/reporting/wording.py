@@ -1,0 +1,195 @@
+"""The statements about a result that the summary and the page both make."""
+
+from __future__ import annotations
+
+from statistics import fmean, pstdev
+from typing import NamedTuple
+
+from motifmodel.records import Enrichment, Instance, Motif, NullTest, Record, TermFit
+from motifmodel.reporting.text import counted, link_name, listed, percent, role_name
+from motifmodel.reporting.variants import find_term, level_name, links_of
+
+ERRORS_NOTE = "Standard errors are conditional on the alignment."
+SCORE_NOTE = "The score ranks alignments; it is not evidence of enrichment."
+EMPTY = "(empty)"
+
+_TESTS = {
+    "link_number": (
+        "Link-number test",
+        "Bars: best scores of randomised networks when only links are rewarded (μ = 0). A line "
+        "far to their right means that the real subgraphs have more links than chance gives.",
+    ),
+    "similarity": (
+        "Similarity test",
+        "Bars: best scores after the instances' links are redrawn independently. A line far to "
+        "their right means that the instances are more alike than their link numbers explain.",
+    ),
+}
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    meaning: str = ""
+
+
+class Comparison(NamedTuple):
+    """A test against a null distribution, in words."""
+
+    name: str
+    title: str
+    test: NullTest
+    statistic: str
+    reading: str
+    findings: list[str]
+
+
+def network_line(record: Record) -> str:
+    network = record.network
+    parts = [counted(network.nodes, "node"), counted(network.links, "link")]
+    allowed = network.allows_self_links
+    parts.append(counted(network.self_links, "self-link") if allowed else "self-links dropped")
+    parts.append("directed" if network.directed else "undirected")
+    return (f"{network.name}: " if network.name else "") + ", ".join(parts)
+
+
+def candidates_line(record: Record) -> str:
+    if record.sampled_share >= 1:
+        return counted(record.candidates, "candidate subgraph")
+    return (
+        f"about {counted(record.candidates, 'candidate subgraph')}, of which a sample of "
+        f"{100 * record.sampled_share:.3g}% was searched"
+    )
+
+
+def motif_title(record: Record, number: int) -> str:
+    motif = record.motifs[number - 1]
+    name = "Motif" if len(record.motifs) == 1 else f"Motif {number} of {len(record.motifs)}"
+    return f"{name}: {counted(len(motif.instances), 'instance')} of {len(motif.consensus)} nodes"
+
+
+def motif_facts(record: Record, motif: Motif) -> list[Fact]:
+    def parameter(name: str, value: float | None, error: float | None) -> str:
+        fixed = record.settings.get(name) is not None and error is None and value is not None
+        return _estimate(value, error) + (" (fixed)" if fixed else "")
+
+    facts = [
+        Fact("sigma", parameter("sigma", motif.sigma, motif.sigma_error), "reward for a link"),
+        Fact("mu", parameter("mu", motif.mu, motif.mu_error), "penalty for a mismatch"),
+        Fact("sigma0", parameter("sigma0", motif.sigma0, None), "link reward under the null"),
+    ]
+    for term in motif.terms:
+        value = _estimate(term.penalty, term.penalty_error)
+        cost = "cost of an empty role" if term.name == "empty" else "penalty of this term"
+        facts.append(Fact(term.name, value, f"{cost}; its part of the score is {term.score:.2f}"))
+    exact = "with the exact Z"
+    if motif.sigma is None or motif.mu is None:
+        exact += ", evaluated at sigma = {:.3g}, mu = {:.3g}".format(*motif.evaluated_at)
+    return [
+        *facts,
+        Fact("score", f"{motif.score:.2f} (saddle point {motif.score_saddle_point:.2f})", exact),
+        Fact("links", f"{motif.mean_links:.2f}", "mean number in an instance"),
+        Fact("fuzziness", f"{motif.fuzziness:.2f}", "mean mismatch between two instances"),
+        Fact("status", motif.status),
+    ]
+
+
+def caveats(motif: Motif) -> str:
+    errors = [motif.sigma_error, motif.mu_error, *(term.penalty_error for term in motif.terms)]
+    return f"{ERRORS_NOTE} {SCORE_NOTE}" if any(e is not None for e in errors) else SCORE_NOTE
+
+
+def _estimate(value: float | None, error: float | None) -> str:
+    if value is None:
+        return "no finite estimate"
+    return f"{value:.2f}" if error is None else f"{value:.2f} ± {error:.2f}"
+
+
+def comparisons(record: Record, motif: Motif) -> list[Comparison]:
+    """The enrichment test, then the paper's tests."""
+    found = [_enrichment(record, motif, motif.enrichment)] if motif.enrichment else []
+    for name, test in motif.tests.items():
+        default = "Bars: the null samples. A line far to their right is more than chance gives."
+        title, reading = _TESTS.get(name, (name, default))
+        z = "" if test.z is None else f", z = {test.z:.1f}"
+        finding = f"Score {_against(test, 'null sample')}; p = {test.p_value:.2g}{z}."
+        found.append(Comparison(name, title, test, "score", reading, [finding]))
+    return found
+
+
+def _against(test: NullTest, sample: str) -> str:
+    null = test.null_samples
+    if not null:
+        return f"{test.observed:.2f}, with no {sample} to compare"
+    spread = f"± {pstdev(null):.2f}" if min(null) < max(null) else "(no variance)"
+    return f"{test.observed:.2f} against {fmean(null):.2f} {spread} in {counted(len(null), sample)}"
+
+
+def _enrichment(record: Record, motif: Motif, test: Enrichment) -> Comparison:
+    z = "no z, as the null has no variance" if test.z is None else f"z = {test.z:.1f}"
+    findings = [
+        f"{counted(test.matches, 'disjoint match', 'disjoint matches')}, "
+        f"{test.expected:.1f} expected by chance ({z}).",
+        f"{'Enriched' if test.enriched else 'Not enriched'}: p = {test.p_value:.2g}, by rank "
+        f"({test.statistic}: {_against(test, 'randomised network')}).",
+    ]
+    if test.tail_p_value is not None:
+        tail = f"about {test.tail_p_value:.0e}" if test.tail_p_value > 0 else "too small to give"
+        findings.append(f"Tail p-value: {tail} (an extrapolation beyond the null samples).")
+    kept = ["degrees", "self-links"]
+    kept += ["mutual pairs"] if record.network.directed else []
+    kept += ["link types"] if find_term(motif, "signs") else []
+    findings.append(f"The randomised networks keep {listed(kept)}.")
+    reading = (
+        "Bars: randomised networks put through the same search. The motif is enriched when few "
+        "of them reach the line of the real network."
+    )
+    return Comparison("enrichment", "Enrichment test", test, test.statistic, reading, findings)
+
+
+def level_shares(term: TermFit, position: int, most: int = 4) -> str:
+    """Such as ``activation 80%, repression 15%``: shares of all instances."""
+    shares = term.consensus[position] if term.consensus else ()
+    ranked = sorted((k for k, share in enumerate(shares) if share > 0), key=lambda k: -shares[k])
+    parts = [f"{term.levels[k]} {percent(shares[k])}" for k in ranked[:most]]
+    return ", ".join(parts + ([f"{len(ranked) - most} more"] if len(ranked) > most else []))
+
+
+def term_positions(motif: Motif, term: TermFit, directed: bool) -> list[tuple[str, int]]:
+    """The name and index of each role, or of each link that some instance has."""
+    size = len(motif.consensus)
+    if term.on == "nodes":
+        return [(role_name(role), role) for role in range(size)]
+    links = links_of(motif.consensus, directed)
+    return [(link_name(i, j, directed), i * size + j) for i, j in links]
+
+
+def instance_levels(term: TermFit, instance: Instance, directed: bool) -> str:
+    """Such as ``A->B: activation; A->C: repression``."""
+    size = len(instance)
+    if term.on == "nodes":
+        places = [(role_name(role), role) for role in range(size)]
+    else:
+        links = links_of(instance.pattern, directed)
+        places = [(link_name(i, j, directed), i * size + j) for i, j in links]
+    levels = ((name, level_name(term, instance, position)) for name, position in places)
+    return "; ".join(f"{name}: {level}" for name, level in levels if level is not None)
+
+
+def named_links(links: tuple[tuple[str | None, str | None], ...] | None, directed: bool) -> str:
+    joint = " -> " if directed else " -- "
+    return "; ".join(joint.join(EMPTY if end is None else end for end in e) for e in links or ())
+
+
+def instance_columns(motif: Motif) -> list[str]:
+    """The fields of ``Instance``, after the nodes, that this motif fills."""
+    optional = ("q_value", "probability", "missing", "extra")
+    filled = [key for key in optional if any(getattr(i, key) is not None for i in motif.instances)]
+    return ["score", *filled]
+
+
+def instance_cell(instance: Instance, column: str, directed: bool) -> str:
+    value = getattr(instance, column)
+    if column in ("missing", "extra"):
+        return named_links(value, directed)
+    return "" if value is None else format(value, ".2g" if column == "q_value" else ".2f")

@@ -1,0 +1,79 @@
+"""What every task returns: a record that can describe, save and draw itself."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from motifmodel.errors import InputError
+from motifmodel.records import Record
+from motifmodel.reporting import folder, storage
+from motifmodel.reporting.summary import summarise
+from motifmodel.reporting.text import counted
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Record):
+    """Everything that a command found. Its fields are the keys of ``result.json``."""
+
+    def __post_init__(self) -> None:
+        # Settings have no declared types to restore, so they are held as JSON gives them back.
+        object.__setattr__(self, "settings", storage.plain(self.settings))
+
+    def summary(self) -> str:
+        """The result as plain text, as the command prints it."""
+        return summarise(self)
+
+    def save(
+        self, directory: str | os.PathLike[str], *, report: bool = True, posterior: Any = None
+    ) -> Path:
+        """Write the result into ``directory``, in place of an earlier one, and return its path.
+
+        With ``report=False`` the page, tables and figures are left out. ``posterior`` takes
+        what :meth:`posterior` returns, and is written as ``posterior.nc``. If a file in the way
+        is not one that motifmodel wrote, InputError is raised and nothing changes.
+        """
+        files = {storage.RESULT: storage.encode(self)}
+        if report:
+            from motifmodel.reporting.files import report_files
+
+            files |= report_files(self)
+        if posterior is not None:
+            with tempfile.TemporaryDirectory() as scratch:
+                path = Path(scratch, folder.POSTERIOR)
+                posterior.to_netcdf(str(path))
+                files[folder.POSTERIOR] = path.read_bytes()
+        # Draws saved earlier cannot be remade from the record, and still hold if it is the same.
+        same = folder.holds(directory, storage.RESULT, files[storage.RESULT])
+        return folder.write_files(directory, files, keep=[folder.POSTERIOR] if same else [])
+
+    def posterior(self, motif: int = 0, **options: Any) -> Any:
+        """Draws of sigma and mu given the alignment of ``motifs[motif]``, as ArviZ data."""
+        if not self.motifs:
+            raise InputError("This result has no motif, so it has no posterior to draw from.")
+        if not -len(self.motifs) <= motif < len(self.motifs):
+            raise InputError(f"There is no motif {motif}: choose 0 to {len(self.motifs) - 1}.")
+        from motifmodel.diagnostics.posterior import draw_posterior
+
+        return draw_posterior(self, motif, **options)
+
+    def _repr_html_(self) -> str:
+        from motifmodel.reporting.page import notebook_view
+
+        return notebook_view(self)
+
+    def __repr__(self) -> str:
+        if self.command == "grow":
+            found = counted(len(self.patterns), "pattern")
+        else:
+            instances = sum(len(motif.instances) for motif in self.motifs)
+            found = f"{counted(len(self.motifs), 'motif')}, {counted(instances, 'instance')}"
+        return f"Result({self.command}: {found}, {self.status})"
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """Read a saved result from its folder or its ``result.json``."""
+    return Result(**vars(storage.read_record(path)))
