@@ -1,0 +1,208 @@
+"""Randomised copies of a network that keep its degrees.
+
+A Markov chain picks some links and shuffles their targets, and rejects the move if that repeats
+a link. Most moves pick two links. Such swaps cannot reach every network, so some moves pick any
+number of links, which can, and some follow three links in the hope of reversing a 3-cycle.
+Every move is as likely as its inverse, so the chain tends to the uniform distribution.
+
+The chain moves *units*: a link, or a mutual pair when those are kept. Only units of one *kind*
+exchange targets. A unit with no direction is turned at random before it moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from motifmodel.network.draws import Seed, new_state, uniform
+from motifmodel.network.graph import Network
+from motifmodel.network.pairs import EMPTY, empty_table, find, ordered_key, pair_key, remove
+
+MOVES_PER_LINK = 20
+_FEWEST_MOVES = 4000
+# Columns of the table of units. FORWARD is the link from TAIL to HEAD; BACKWARD is the other link
+# of a mutual pair, or -1. The units of one kind are the rows from FIRST to FIRST + PEERS.
+_TAIL, _HEAD, _FORWARD, _BACKWARD, _TURNS, _FIRST, _PEERS = range(7)
+
+
+def randomise(
+    network: Network,
+    seed: Seed,
+    *,
+    keep_structure: bool = False,
+    keep_types: bool = False,
+    moves_per_link: float = MOVES_PER_LINK,
+) -> Network:
+    """Draw a network with the same in- and out-degrees, uniformly.
+
+    Self-links are swapped like any other link. ``keep_structure`` holds them in place, and keeps
+    each node's number of mutual pairs. ``keep_types`` keeps each node's degrees for each sign;
+    with both, a mutual pair keeps its two signs. Signs and weights travel with their links.
+    """
+    units = _units(network, keep_structure, keep_types)
+    keys = empty_table(len(units))
+    # A one-way unit never changes its tail, so these lists of units by tail stay true.
+    one_way = np.flatnonzero(units[:, _TURNS] == 0)
+    leaving = one_way[np.argsort(units[one_way, _TAIL], kind="stable")]
+    starts = np.searchsorted(units[leaving, _TAIL], np.arange(network.node_count + 1))
+    if len(units):
+        _shuffle(
+            units,
+            keys,
+            leaving,
+            starts,
+            np.empty((len(units) + 3, 3), np.int64),
+            bool(network.directed and not keep_structure),
+            bool(network.allows_self_links and not keep_structure),
+            int(moves_per_link * max(len(units), _FEWEST_MOVES / MOVES_PER_LINK)),
+            new_state(seed),
+        )
+    source, target = network.source.astype(np.int32), network.target.astype(np.int32)
+    source[units[:, _FORWARD]], target[units[:, _FORWARD]] = units[:, _TAIL], units[:, _HEAD]
+    mutual = units[units[:, _BACKWARD] >= 0]
+    source[mutual[:, _BACKWARD]], target[mutual[:, _BACKWARD]] = mutual[:, _HEAD], mutual[:, _TAIL]
+    if not network.directed:
+        source, target = np.minimum(source, target), np.maximum(source, target)
+    order = np.argsort(source.astype(np.int64) * network.node_count + target)
+    return replace(
+        network,
+        source=source[order],
+        target=target[order],
+        signs=None if network.signs is None else network.signs[order],
+        weights=None if network.weights is None else network.weights[order],
+    )
+
+
+def _units(network: Network, keep_structure: bool, keep_types: bool) -> NDArray[np.int32]:
+    source, target = network.source.astype(np.int64), network.target.astype(np.int64)
+    forward = np.arange(len(source))
+    backward = np.full(len(source), -1)
+    kind = np.zeros(len(source), np.int64)
+    if keep_types and network.signs is not None:
+        kind += network.signs
+    turns = np.full(len(source), not network.directed)
+    moves = source != target if keep_structure else np.ones(len(source), np.bool_)
+    if keep_structure and network.directed and len(source):
+        links = source * network.node_count + target
+        reverse = target * network.node_count + source
+        partner = np.searchsorted(links, reverse).clip(max=len(links) - 1)
+        mutual = links[partner] == reverse
+        backward[mutual] = partner[mutual]
+        turns = mutual & (kind == kind[partner])
+        moves &= ~mutual | np.where(turns, source < target, kind < kind[partner])
+        kind = kind + mutual * 4 * (1 + kind[partner])
+    chosen = forward[moves][np.argsort(kind[moves], kind="stable")]
+    sizes = np.bincount(kind[chosen], minlength=1)
+    columns = [column[chosen] for column in (source, target, forward, backward, turns)]
+    columns += [(np.cumsum(sizes) - sizes)[kind[chosen]], sizes[kind[chosen]]]
+    return np.ascontiguousarray(np.stack(columns, axis=1), np.int32)
+
+
+@njit(cache=True, nogil=True)
+def _key(a: int, b: int, ordered: bool) -> int:
+    return ordered_key(a, b) if ordered else pair_key(a, b)
+
+
+@njit(cache=True, nogil=True)
+def _shuffle(
+    units: NDArray[np.int32],
+    keys: NDArray[np.int64],
+    leaving: NDArray[np.int64],
+    starts: NDArray[np.int64],
+    move: NDArray[np.int64],
+    ordered: bool,
+    self_links: bool,
+    moves: int,
+    state: NDArray[np.uint64],
+) -> None:
+    """Run the chain. A row of ``move`` holds a unit, its new head and its new key."""
+    count = len(units)
+    for unit in range(count):
+        key = _key(units[unit, _TAIL], units[unit, _HEAD], ordered)
+        keys[find(keys, key)] = key
+    for _ in range(moves):
+        choice = uniform(state)
+        unit = int(uniform(state) * count)
+        move[0, 0] = unit
+        if choice < 0.9:
+            size = 2
+            move[1, 0] = units[unit, _FIRST] + int(uniform(state) * units[unit, _PEERS])
+        elif choice < 0.95:
+            size = 1
+            while size < 3 and not units[unit, _TURNS]:
+                node = units[unit, _HEAD]
+                if starts[node] == starts[node + 1]:
+                    break
+                unit = leaving[
+                    starts[node] + int(uniform(state) * (starts[node + 1] - starts[node]))
+                ]
+                if units[unit, _FIRST] != units[move[0, 0], _FIRST]:
+                    break
+                move[size, 0] = unit
+                size += 1
+            if size < 3 or units[unit, _HEAD] != units[move[0, 0], _TAIL]:
+                continue
+        else:
+            size = 3
+            while size < count and uniform(state) < 0.5:
+                size += 1
+            for i in range(1, size):
+                move[i, 0] = int(uniform(state) * count)
+
+        valid = True
+        for i in range(size):
+            unit = move[i, 0]
+            for j in range(i):
+                valid &= move[j, 0] != unit
+            if units[unit, _TURNS] and uniform(state) < 0.5:
+                units[unit, _TAIL], units[unit, _HEAD] = units[unit, _HEAD], units[unit, _TAIL]
+                if units[unit, _BACKWARD] >= 0:
+                    link = units[unit, _FORWARD]
+                    units[unit, _FORWARD] = units[unit, _BACKWARD]
+                    units[unit, _BACKWARD] = link
+            move[i, 1] = units[unit, _HEAD]
+        if not valid:
+            continue
+        # Rotate the heads within each kind. Any shuffle of the heads is a set of such rotations,
+        # so the general move also cuts them at random.
+        for i in range(1, size):
+            for j in range(i - 1, -1, -1):
+                if units[move[i, 0], _FIRST] == units[move[j, 0], _FIRST]:
+                    if choice < 0.95 or uniform(state) < 0.8:
+                        move[i, 1], move[j, 1] = move[j, 1], move[i, 1]
+                    break
+        if 0.9 <= choice < 0.95:
+            for i in range(3):
+                move[i, 1] = units[move[(i + 1) % 3, 0], _HEAD]
+
+        # An undirected self-link can be stored one way and any other link two ways: the odds undo
+        # that bias.
+        odds = 1.0
+        for i in range(size):
+            unit = move[i, 0]
+            tail = units[unit, _TAIL]
+            move[i, 2] = _key(tail, move[i, 1], ordered)
+            if tail == move[i, 1]:
+                valid &= self_links
+                odds *= 2
+            if tail == units[unit, _HEAD]:
+                odds /= 2
+            for j in range(i):
+                valid &= move[j, 2] != move[i, 2]
+            if keys[find(keys, move[i, 2])] != EMPTY:
+                vacated = False
+                for j in range(size):
+                    other = move[j, 0]
+                    vacated |= _key(units[other, _TAIL], units[other, _HEAD], ordered) == move[i, 2]
+                valid &= vacated
+        if not valid or (not ordered and odds < 1 and uniform(state) >= odds):
+            continue
+        for i in range(size):
+            unit = move[i, 0]
+            remove(keys, _key(units[unit, _TAIL], units[unit, _HEAD], ordered))
+            units[unit, _HEAD] = move[i, 1]
+        for i in range(size):
+            keys[find(keys, move[i, 2])] = move[i, 2]
