@@ -45,12 +45,16 @@ class Comparison(NamedTuple):
 
 
 def network_line(record: Record) -> str:
+    return ": ".join(filter(None, [record.network.name, network_counts(record)]))
+
+
+def network_counts(record: Record) -> str:
     network = record.network
     parts = [counted(network.nodes, "node"), counted(network.links, "link")]
     allowed = network.allows_self_links
     parts.append(counted(network.self_links, "self-link") if allowed else "self-links dropped")
     parts.append("directed" if network.directed else "undirected")
-    return (f"{network.name}: " if network.name else "") + ", ".join(parts)
+    return ", ".join(parts)
 
 
 def candidates_line(record: Record) -> str:

@@ -1,0 +1,45 @@
+"""The files of a report, by name."""
+
+from __future__ import annotations
+
+import re
+
+from motifmodel.records import Record
+from motifmodel.reporting import folder, page, tables, wording
+from motifmodel.reporting.figures import draw_null, figure_svg
+
+
+def report_files(record: Record) -> dict[str, bytes]:
+    figures: dict[str, str] = {}
+
+    def keep(stem: str, svg: str) -> page.Picture:
+        stem = re.sub(r"[^a-z0-9]+", "-", stem.lower())[:80]
+        while (name := f"{folder.FIGURES}/{stem}.svg") in figures:
+            stem += "-2"
+        figures[name] = svg
+        return page.Picture(name, svg)
+
+    views = []
+    for number, motif in enumerate(record.motifs, 1):
+        view = page.MotifView(record, number)
+        keep(f"motif-{number}-consensus", view.consensus)
+        if view.template:
+            keep(f"motif-{number}-template", view.template)
+        for each in wording.comparisons(record, motif):
+            svg = figure_svg(draw_null(each.test, each.statistic))
+            view.tests.append((each, keep(f"motif-{number}-test-{each.name}", svg)))
+        for check in motif.checks:
+            from motifmodel.reporting.check_figures import draw_check
+
+            svg = figure_svg(draw_check(check))
+            view.checks.append((check, keep(f"motif-{number}-check-{check.name}", svg)))
+        views.append(view)
+    grown = page.grown_drawings(record)
+    for rank, svg in grown.items():
+        keep(f"pattern-{rank}", svg)
+    return {
+        folder.PAGE: page.report_page(record, views, grown).encode(),
+        folder.TABLE: tables.instances_csv(record),
+        folder.GRAPH: tables.instances_graphml(record),
+        **{name: svg.encode() for name, svg in figures.items()},
+    }

@@ -1,0 +1,177 @@
+"""The report as one HTML page, and its short form for a notebook."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+from collections.abc import Sequence
+from functools import cache
+from importlib import resources
+from typing import Any, NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from motifmodel.records import Check, Instance, Record
+from motifmodel.reporting import drawings, text, wording
+from motifmodel.reporting.diagram import Pen, sample_link
+from motifmodel.reporting.shapes import elements, svg
+from motifmodel.reporting.variants import find_term, level_name, links_of, variants
+
+MOST_ROWS = 20_000
+ROWS_AT_ONCE = 50
+MOST_DRAWN = 12
+MOST_VARIANTS = 6
+
+
+class Picture(NamedTuple):
+    name: str
+    svg: str
+
+    @property
+    def address(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
+
+
+class MotifView:
+    """What the templates show of one motif."""
+
+    def __init__(self, record: Record, number: int) -> None:
+        self.number = number
+        self.motif = motif = record.motifs[number - 1]
+        self.directed = directed = record.network.directed
+        self.title = wording.motif_title(record, number)
+        self.facts = wording.motif_facts(record, motif)
+        self.comparisons = wording.comparisons(record, motif)
+        self.roles = [text.role_name(role) for role in range(len(motif.consensus))]
+        self.columns = wording.instance_columns(motif)
+        self.terms = [term for term in motif.terms if term.on == "links"]
+        self.consensus = Markup(svg(drawings.consensus_shapes(motif, directed), "Consensus"))
+        self.template = Markup()
+        if motif.template and motif.instances:
+            shapes = drawings.matrix_shapes(drawings.as_matrix(motif.template), directed)
+            self.template = Markup(svg(shapes, "Template"))
+        self.tests: list[tuple[wording.Comparison, Picture]] = []
+        self.checks: list[tuple[Check, Picture]] = []
+
+    def shade_key(self) -> list[tuple[Markup, str]]:
+        steps = drawings.SHADE_STEPS
+        return [
+            (_sample(drawings.link_pen(False, probability=low)), f"{100 * low:.0f}–{high:.0%}")
+            for low, high in zip(steps, (*steps[1:], 1), strict=True)
+        ]
+
+    def sign_key(self) -> list[tuple[Markup, str]]:
+        signs = find_term(self.motif, "signs")
+        levels = signs.levels if signs else ()
+        return [(_sample(drawings.link_pen(self.directed, sign)), sign) for sign in levels]
+
+    def scan_key(self) -> list[tuple[Markup, str]]:
+        if "missing" not in self.columns:
+            return []
+        extra = drawings.link_pen(self.directed)._replace(highlighted=True)
+        return [
+            (_sample(drawings.missing_pen(self.directed)), "missing: in the template only"),
+            (_sample(extra), "extra: not in the template"),
+        ]
+
+    def link_rows(self) -> list[list[str]]:
+        size, consensus = len(self.roles), self.motif.consensus
+        return [
+            [
+                text.link_name(i, j, self.directed),
+                text.percent(consensus[i][j]),
+                *(wording.level_shares(term, i * size + j) for term in self.terms),
+            ]
+            for i, j in links_of(consensus, self.directed)
+        ]
+
+    def variants(self) -> tuple[int, list[tuple[Any, Markup]]]:
+        found = variants(self.motif, self.directed)
+        shown = found[:MOST_VARIANTS]
+        return len(found), [(v, self.drawing(v.example, v.links, variant=True)) for v in shown]
+
+    def drawing(self, instance: Instance, title: str, *, variant: bool = False) -> Markup:
+        shapes = drawings.instance_shapes(self.motif, instance, self.directed, variant=variant)
+        return Markup(svg(shapes, title))
+
+    def thumbnails(self) -> tuple[list[Markup], Markup, complex]:
+        """A drawing for each row, the parts that they share, and their common size."""
+        sheet = drawings.Thumbnails(self.motif, self.directed, f"m{self.number}-")
+        drawn = [Markup(sheet.draw(instance)) for instance in self.motif.instances[:MOST_ROWS]]
+        parts, size = sheet.definitions()
+        return drawn, Markup(parts), size
+
+    def label(self, instance: Instance, role: int) -> str | None:
+        return level_name(find_term(self.motif, "labels"), instance, role)
+
+
+def grown_drawings(record: Record) -> dict[int, Markup]:
+    """By rank, from 1."""
+    return {
+        rank: Markup(svg(drawings.grown_shapes(grown, record.network.directed), f"Pattern {rank}"))
+        for rank, grown in enumerate(record.patterns[:MOST_DRAWN], 1)
+        if grown.pattern
+    }
+
+
+def report_page(record: Record, views: Sequence[MotifView], grown: dict[int, Markup]) -> str:
+    style, script = (_asset(name) for name in ("report.css", "report.js"))
+    settings = {
+        key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for key, value in record.settings.items()
+        if value is not None
+    }
+    return _template("report.html").render(
+        record=record,
+        views=views,
+        grown=grown,
+        settings=settings,
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def notebook_view(record: Record) -> str:
+    """A fragment without scripts or style sheets, which would reach the rest of the notebook."""
+    views = [MotifView(record, number + 1) for number in range(len(record.motifs))]
+    return _template("notebook.html").render(
+        record=record, views=views, grown=grown_drawings(record)
+    )
+
+
+def _sample(pen: Pen) -> Markup:
+    shapes = elements(sample_link(pen))
+    return Markup(f'<svg width="30" height="12" viewBox="0 -6 30 12">{shapes}</svg>')
+
+
+def _asset(name: str) -> Markup:
+    return Markup(resources.files(__package__).joinpath("templates", name).read_text("utf-8"))
+
+
+def _shown(value: Any) -> Any:
+    return (
+        text.visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+    )
+
+
+@cache
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("motifmodel.reporting"),
+        autoescape=True,
+        finalize=_shown,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        wording=wording,
+        text=text,
+        MOST_ROWS=MOST_ROWS,
+        ROWS_AT_ONCE=ROWS_AT_ONCE,
+        MOST_DRAWN=MOST_DRAWN,
+    )
+    return environment.get_template(name)
