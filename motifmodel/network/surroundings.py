@@ -127,7 +127,7 @@ def survey(
         v = table[k, _QUEUE]
         if table[v, _SEEN] != stamp:
             continue
-        near = end = table[v, BEGIN] + 0
+        near = end = table[v, BEGIN]
         for i in range(table[v, BEGIN], table[v, END]):
             w = local[i]
             if table[w, _SEEN] == stamp and w != root:

@@ -157,13 +157,13 @@ def _advance(
         elif levels[_NEXT, depth] == levels[_CHILDREN, depth]:
             for i in range(levels[_CHILDREN, depth]):
                 touch[children[depth, i]] &= ~_BARRED
-            v = levels[_MEMBER, depth]
-            for i in range(table[v, BEGIN], table[v, END]):
+            u = levels[_MEMBER, depth]
+            for i in range(table[u, BEGIN], table[u, END]):
                 touch[local[i]] &= ~(1 << (depth - 1))
             depth -= 1
             continue
         else:
-            v = children[depth, levels[_NEXT, depth]] + 0
+            v = children[depth, levels[_NEXT, depth]]
             levels[_NEXT, depth] += 1
             touch[v] |= _BARRED
             chance = keep[depth + 1]

@@ -1,0 +1,93 @@
+"""Larger patterns behind the small ones, as in the paper's supporting text.
+
+Starting from the candidates, each round adds one node that has at least two neighbours in the
+set. The paper ranks a grown set by how often it turns up. Here it is ranked by the number of
+candidates inside it, which is the same after one round and does not depend on the route after more.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifmodel.errors import InputError
+from motifmodel.network.extension import extend_sets
+from motifmodel.network.graph import Network
+from motifmodel.network.patterns import link_codes, link_indices
+from motifmodel.network.sampling import estimate_candidates, sample_candidates
+from motifmodel.network.walk import check_size
+from motifmodel.records import GrownPattern
+
+LARGEST = 24
+_STEPS_PER_ROUND = 2e9
+
+
+class Growth(NamedTuple):
+    patterns: list[GrownPattern]
+    """Best first."""
+    cut: bool
+    """Whether any set was left out on the way, so that a better pattern may exist."""
+
+
+def grow_patterns(
+    network: Network,
+    size: int,
+    to: int,
+    *,
+    top: int = 20,
+    beam: int = 200_000,
+    max_candidates: int = 4_000_000,
+    seed: int = 0,
+) -> Growth:
+    """The ``top`` sets of ``to`` nodes that hold the most candidates of ``size`` nodes.
+
+    Memory and time are bounded: growth starts from a sample of about ``max_candidates`` if there
+    are more, keeps the best ``beam`` sets after each round, and extends the best sets first for a
+    fixed number of steps. The counts that it reports are exact either way.
+    """
+    size = check_size(size)
+    if not isinstance(to, int | np.integer) or not size < to <= LARGEST:
+        raise InputError(
+            f"cannot grow subgraphs of {size} nodes to {to!r}: "
+            f"choose a whole number from {size + 1} to {LARGEST}"
+        )
+    for name, value in (("top", top), ("beam", beam), ("max_candidates", max_candidates)):
+        if not isinstance(value, int | np.integer) or value < 1:
+            raise InputError(f"{name} is {value!r}: give a whole number, 1 or more")
+
+    share = max_candidates / max(estimate_candidates(network, size), max_candidates)
+    sets = sample_candidates(network, size, share, seed)
+    sets = sets[np.argsort(-_linked_pairs(network, sets), kind="stable")]
+    counts = np.ones(len(sets), np.int64)
+    cut = share < 1
+    for members in range(size + 1, to + 1):
+        last = members == to
+        sets, counts, all_extended, all_kept = extend_sets(
+            network, sets, counts, size, width=top if last else beam, steps=_STEPS_PER_ROUND
+        )
+        cut |= not all_extended or not (all_kept or last)
+    return Growth([_describe(network, *grown) for grown in zip(sets, counts, strict=True)], cut)
+
+
+def _linked_pairs(network: Network, sets: NDArray[np.int32]) -> NDArray[np.int8]:
+    codes, size = link_codes(network, sets), sets.shape[1]
+    pairs = np.zeros(len(sets), np.int8)
+    for i in range(size):
+        for j in range(i):
+            pairs += codes & np.uint64(1 << (i * size + j) | 1 << (j * size + i)) != 0
+    return pairs
+
+
+def _describe(network: Network, nodes: NDArray[np.int32], count: int) -> GrownPattern:
+    """Inputs come first; in an undirected network, the nodes with most links inside."""
+    links = link_indices(network, nodes[None])[0] >= 0
+    names = [network.names[node] for node in nodes]
+    lead = links.sum(1) - (links.sum(0) if network.directed else links.diagonal())
+    order = sorted(range(len(nodes)), key=lambda role: (-lead[role], names[role]))
+    return GrownPattern(
+        nodes=tuple(names[role] for role in order),
+        subgraphs=int(count),
+        pattern=tuple(tuple(int(links[i, j]) for j in order) for i in order),
+    )
