@@ -2,7 +2,7 @@
 
 A Markov chain picks some links and shuffles their targets, and rejects the move if that repeats
 a link. Most moves pick two links. Such swaps cannot reach every network, so some moves pick any
-number of links, which can, and some follow three links in the hope of reversing a 3-cycle.
+number of links, which can, and some follow links in the hope of reversing a short cycle.
 Every move is as likely as its inverse, so the chain tends to the uniform distribution.
 
 The chain moves *units*: a link, or a mutual pair when those are kept. Only units of one *kind*
@@ -23,6 +23,7 @@ from motifmodel.network.pairs import EMPTY, empty_table, find, ordered_key, pair
 
 MOVES_PER_LINK = 20
 _FEWEST_MOVES = 4000
+_LONGEST_CYCLE = 5
 # Columns of the table of units. FORWARD is the link from TAIL to HEAD; BACKWARD is the other link
 # of a mutual pair, or -1. The units of one kind are the rows from FIRST to FIRST + PEERS.
 _TAIL, _HEAD, _FORWARD, _BACKWARD, _TURNS, _FIRST, _PEERS = range(7)
@@ -54,7 +55,7 @@ def randomise(
             keys,
             leaving,
             starts,
-            np.empty((len(units) + 3, 3), np.int64),
+            np.empty((len(units) + _LONGEST_CYCLE, 3), np.int64),
             bool(network.directed and not keep_structure),
             bool(network.allows_self_links and not keep_structure),
             int(moves_per_link * max(len(units), _FEWEST_MOVES / MOVES_PER_LINK)),
@@ -107,6 +108,72 @@ def _key(a: int, b: int, ordered: bool) -> int:
 
 
 @njit(cache=True, nogil=True)
+def _turn(units: NDArray[np.int32], unit: int, state: NDArray[np.uint64]) -> None:
+    """Store a unit without direction either way round. The network stays the same."""
+    if units[unit, _TURNS] and uniform(state) < 0.5:
+        units[unit, _TAIL], units[unit, _HEAD] = units[unit, _HEAD], units[unit, _TAIL]
+        if units[unit, _BACKWARD] >= 0:
+            link = units[unit, _FORWARD]
+            units[unit, _FORWARD] = units[unit, _BACKWARD]
+            units[unit, _BACKWARD] = link
+
+
+@njit(cache=True, nogil=True)
+def _pick_cycle(
+    units: NDArray[np.int32],
+    leaving: NDArray[np.int64],
+    starts: NDArray[np.int64],
+    move: NDArray[np.int64],
+    state: NDArray[np.uint64],
+) -> int:
+    """Follow one-way units from the first of ``move``. If they lead back, propose to reverse."""
+    first = unit = move[0, 0]
+    if units[first, _TURNS]:
+        return 0
+    for size in range(1, _LONGEST_CYCLE + 1):
+        node = units[unit, _HEAD]
+        if node == units[first, _TAIL]:
+            move[0, 1] = units[unit, _TAIL]
+            return size
+        if starts[node] == starts[node + 1]:
+            break
+        move[size, 1] = units[unit, _TAIL]
+        unit = leaving[starts[node] + int(uniform(state) * (starts[node + 1] - starts[node]))]
+        if units[unit, _FIRST] != units[first, _FIRST]:
+            break
+        for i in range(size):
+            if move[i, 0] == unit:
+                return 0
+        move[size, 0] = unit
+    return 0
+
+
+@njit(cache=True, nogil=True)
+def _pick_many(units: NDArray[np.int32], move: NDArray[np.int64], state: NDArray[np.uint64]) -> int:
+    """Propose to rotate the heads of any units, in runs within each kind.
+
+    Every shuffle of the heads is such a set of rotations.
+    """
+    size, wanted = 0, min(3, len(units))
+    while wanted < len(units) and uniform(state) < 0.5:
+        wanted += 1
+    while size < wanted:
+        unit = int(uniform(state) * len(units))
+        fresh, peer = True, -1
+        for i in range(size):
+            fresh &= move[i, 0] != unit
+            if units[move[i, 0], _FIRST] == units[unit, _FIRST]:
+                peer = i
+        if fresh:
+            _turn(units, unit, state)
+            move[size, 0], move[size, 1] = unit, units[unit, _HEAD]
+            if peer >= 0 and uniform(state) < 0.8:
+                move[size, 1], move[peer, 1] = move[peer, 1], move[size, 1]
+            size += 1
+    return size
+
+
+@njit(cache=True, nogil=True)
 def _shuffle(
     units: NDArray[np.int32],
     keys: NDArray[np.int64],
@@ -123,61 +190,24 @@ def _shuffle(
     for unit in range(count):
         key = _key(units[unit, _TAIL], units[unit, _HEAD], ordered)
         keys[find(keys, key)] = key
+    # Small networks need the rarer moves most, and there they cost little.
+    rare = min(0.03 + 2 / count, 0.3)
     for _ in range(moves):
         choice = uniform(state)
         unit = int(uniform(state) * count)
         move[0, 0] = unit
-        if choice < 0.9:
-            size = 2
-            move[1, 0] = units[unit, _FIRST] + int(uniform(state) * units[unit, _PEERS])
-        elif choice < 0.95:
-            size = 1
-            while size < 3 and not units[unit, _TURNS]:
-                node = units[unit, _HEAD]
-                if starts[node] == starts[node + 1]:
-                    break
-                unit = leaving[
-                    starts[node] + int(uniform(state) * (starts[node + 1] - starts[node]))
-                ]
-                if units[unit, _FIRST] != units[move[0, 0], _FIRST]:
-                    break
-                move[size, 0] = unit
-                size += 1
-            if size < 3 or units[unit, _HEAD] != units[move[0, 0], _TAIL]:
-                continue
+        if choice < rare:
+            size = _pick_cycle(units, leaving, starts, move, state)
+        elif choice < 2 * rare:
+            size = _pick_many(units, move, state)
         else:
-            size = 3
-            while size < count and uniform(state) < 0.5:
-                size += 1
-            for i in range(1, size):
-                move[i, 0] = int(uniform(state) * count)
+            other = units[unit, _FIRST] + int(uniform(state) * units[unit, _PEERS])
+            size = 2 if other != unit else 0
+            _turn(units, unit, state)
+            move[1, 0] = other
+            move[0, 1], move[1, 1] = units[other, _HEAD], units[unit, _HEAD]
 
-        valid = True
-        for i in range(size):
-            unit = move[i, 0]
-            for j in range(i):
-                valid &= move[j, 0] != unit
-            if units[unit, _TURNS] and uniform(state) < 0.5:
-                units[unit, _TAIL], units[unit, _HEAD] = units[unit, _HEAD], units[unit, _TAIL]
-                if units[unit, _BACKWARD] >= 0:
-                    link = units[unit, _FORWARD]
-                    units[unit, _FORWARD] = units[unit, _BACKWARD]
-                    units[unit, _BACKWARD] = link
-            move[i, 1] = units[unit, _HEAD]
-        if not valid:
-            continue
-        # Rotate the heads within each kind. Any shuffle of the heads is a set of such rotations,
-        # so the general move also cuts them at random.
-        for i in range(1, size):
-            for j in range(i - 1, -1, -1):
-                if units[move[i, 0], _FIRST] == units[move[j, 0], _FIRST]:
-                    if choice < 0.95 or uniform(state) < 0.8:
-                        move[i, 1], move[j, 1] = move[j, 1], move[i, 1]
-                    break
-        if 0.9 <= choice < 0.95:
-            for i in range(3):
-                move[i, 1] = units[move[(i + 1) % 3, 0], _HEAD]
-
+        valid = size > 0
         # An undirected self-link can be stored one way and any other link two ways: the odds undo
         # that bias.
         odds = 1.0

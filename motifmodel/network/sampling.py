@@ -57,8 +57,7 @@ def _plan(network: Network, size: int, share: float) -> tuple[NDArray[np.float64
         raise InputError(f"the share of candidates is {share!r}: choose one above 0, at most 1")
     profile = _profile(network, size, 0)
     sample = share * profile.estimate
-    effort = profile.effort.copy()
-    effort[-1] += profile.estimate
+    effort = profile.effort
     allowed = max(2 * _SURVEY_STEPS, _STEPS_PER_SAMPLE * sample)
     reached = np.append(np.clip(allowed / np.maximum(effort, 1), share, 1), share)
     reached[:2] = 1  # skipping a root would lose all candidates around a hub at once

@@ -75,7 +75,7 @@ def walk(
     children = np.empty((size + 1, count + 1), np.int32)
     touch = np.zeros(count, np.int16)
     levels = np.zeros((5, size + 1), np.int64)
-    weight, effort = np.ones(size + 1), np.zeros(size + 1)
+    weight, credit, effort = np.ones(size + 1), np.zeros(size + 1), np.zeros(size + 1)
     progress = np.zeros(4, np.int64)
     rows = np.empty((0, size), np.int32) if rows is None else rows
     keep = np.ones(size + 1) if keep is None else keep
@@ -87,7 +87,7 @@ def walk(
         pause = int(min(limit, progress[3] + _STEPS_PER_CALL))
         finished = _advance(
             node, starts, lists, table, local, children, touch, levels,
-            keep, fan, state, weight, effort, rows, progress, pause,
+            keep, fan, state, weight, credit, effort, rows, progress, pause,
         )  # fmt: skip
     return Walk(int(progress[2]), float(effort[size]), effort[:size], int(progress[3]), finished)
 
@@ -126,6 +126,7 @@ def _advance(
     fan: NDArray[np.float64],
     state: NDArray[np.uint64],
     weight: NDArray[np.float64],
+    credit: NDArray[np.float64],
     effort: NDArray[np.float64],
     rows: NDArray[np.int32],
     progress: NDArray[np.int64],
@@ -169,8 +170,11 @@ def _advance(
             chance = keep[depth + 1]
             if fan[depth + 1] < levels[_CHILDREN, depth]:
                 chance *= fan[depth + 1] / levels[_CHILDREN, depth]
-            if chance < 1 and uniform(state) >= chance:
+            # Evenly spaced choices from a random start vary less than independent ones.
+            credit[depth] += chance
+            if credit[depth] < 1:
                 continue
+            credit[depth] -= 1
         weight[depth + 1] = weight[depth] / chance
         levels[_MEMBER, depth + 1] = v
         mine = touch[v] & (_BARRED - 1)
@@ -200,10 +204,10 @@ def _advance(
             effort[size - 1] += weight[size - 1] * (steps - before)
             effort[size] += weight[size - 1] * found
             if keep[size] < 1:
-                kept = 0
-                for i in range(found):
-                    children[size, kept] = children[size, i]
-                    kept += uniform(state) < keep[size]
+                kept, start = 0, uniform(state)
+                while (start + kept) / keep[size] < found:
+                    children[size, kept] = children[size, int((start + kept) / keep[size])]
+                    kept += 1
                 found = kept
             if found and leaves + found <= len(rows):
                 _store(node, levels, children, found, rows, leaves)
@@ -238,6 +242,7 @@ def _advance(
                 children[depth, found] = local[i]
                 found += touch[local[i]] & excluded == 0
             steps += table[u, END] - table[u, BEGIN]
+        credit[depth] = uniform(state)
         levels[_NEXT, depth] = 0
         levels[_CHILDREN, depth] = found
         effort[depth] += weight[depth] * (steps - before)

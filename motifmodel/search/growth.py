@@ -68,7 +68,8 @@ def grow_patterns(
             network, sets, counts, size, width=top if last else beam, steps=_STEPS_PER_ROUND
         )
         cut |= not all_extended or not (all_kept or last)
-    return Growth([_describe(network, *grown) for grown in zip(sets, counts, strict=True)], cut)
+    ranked = zip(sets, counts.tolist(), strict=True)
+    return Growth([_describe(network, nodes, count) for nodes, count in ranked], cut)
 
 
 def _linked_pairs(network: Network, sets: NDArray[np.int32]) -> NDArray[np.int8]:
@@ -88,6 +89,6 @@ def _describe(network: Network, nodes: NDArray[np.int32], count: int) -> GrownPa
     order = sorted(range(len(nodes)), key=lambda role: (-lead[role], names[role]))
     return GrownPattern(
         nodes=tuple(names[role] for role in order),
-        subgraphs=int(count),
+        subgraphs=count,
         pattern=tuple(tuple(int(links[i, j]) for j in order) for i in order),
     )
