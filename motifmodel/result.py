@@ -46,9 +46,16 @@ class Result(Record):
                 path = Path(scratch, folder.POSTERIOR)
                 posterior.to_netcdf(str(path))
                 files[folder.POSTERIOR] = path.read_bytes()
-        # Draws saved earlier cannot be remade from the record, and still hold if it is the same.
-        same = folder.holds(directory, storage.RESULT, files[storage.RESULT])
-        return folder.write_files(directory, files, keep=[folder.POSTERIOR] if same else [])
+        keep = [folder.POSTERIOR] if self._has_draws_in(directory) else []
+        return folder.write_files(directory, files, keep=keep)
+
+    def _has_draws_in(self, directory: str | os.PathLike[str]) -> bool:
+        """Draws that were saved with an equal result still hold, and the record lacks them."""
+        draws = os.path.join(os.path.expanduser(directory), folder.POSTERIOR)
+        try:
+            return os.path.exists(draws) and load(directory) == self
+        except InputError:
+            return False
 
     def posterior(self, motif: int = 0, **options: Any) -> Any:
         """Draws of sigma and mu given the alignment of ``motifs[motif]``, as ArviZ data."""

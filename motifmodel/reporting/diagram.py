@@ -7,9 +7,11 @@ from collections.abc import Mapping, Sequence
 from math import pi
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from motifmodel.records import Matrix
 from motifmodel.reporting.layout import FAINTEST, place_roles
-from motifmodel.reporting.shapes import INK, Curve, Disc, Label, Polygon, Shape, along, text_width
+from motifmodel.reporting.shapes import INK, Curve, Disc, Label, Polygon, Shape, text_width
 from motifmodel.reporting.text import role_name
 from motifmodel.reporting.variants import links_of
 
@@ -17,6 +19,7 @@ Link = tuple[int, int]
 Head = Literal["arrow", "bar", "diamond", "dot", "none"]
 
 _BENDS = (0.0, 0.16, 0.24, 0.34, 0.46, 0.6, 0.8)
+_T = np.linspace(0, 1, 60)
 _HIGHLIGHT = "#ffd966"
 
 
@@ -141,7 +144,9 @@ class Diagram:
                 continue
             start = self.places[i] + ports[(i, j), i] * self.scale.radius
             tip = self.places[j] + ports[(i, j), j] * self.scale.radius
-            middle = _control(start, tip, 0.8 * bends[i, j])
+            middle = (start + tip) / 2
+            if bends[i, j]:
+                middle = _control(self.places[i], self.places[j], bends[i, j])
             shapes[i, j] = self._stroke(start, middle, middle, tip, pen, reach=2 / 3)
         return shapes
 
@@ -155,19 +160,18 @@ class Diagram:
         obstacles += [
             self.places[k] + 1.8 * radius * self.outwards[k] for k in loops if k in others
         ]
-        near = [point for point in obstacles if abs(point - (a + b) / 2) < 0.7 * abs(b - a)]
+        near = np.array(obstacles, dtype=complex)
 
         def cost(bend: float) -> float:
             middle = _control(a, b, bend)
-            curve = (a, a + (middle - a) * 2 / 3, b + (middle - b) * 2 / 3, b)
-            path = [along(curve, step / 20) for step in range(1, 20)] if near else []
-            gap = min((abs(point - on) for point in near for on in path), default=9 * radius)
+            path = (1 - _T) ** 2 * a + 2 * (1 - _T) * _T * middle + _T**2 * b
+            gap = np.abs(path[:, None] - near).min(initial=9 * radius)
             outside = abs(middle - self.centre) / self.scale.step
-            return 10 * max(0, 1.45 - gap / radius) + abs(bend) - 0.02 * outside
+            return 10 * max(0, 1.7 - gap / radius) + abs(bend) - 0.02 * outside
 
         choices = [side * bend for bend in _BENDS for side in (1, -1)]
         if mutual:
-            slight = 1.1 * radius / abs(b - a)
+            slight = 0.95 * radius / abs(b - a)
             choices = [slight, *choices[2:]]
             choices = [c for c in choices if opposite is None or c + opposite >= slight] or choices
         return choices[0] if cost(choices[0]) <= abs(choices[0]) else min(choices, key=cost)

@@ -48,7 +48,7 @@ def draw_consensus(
     shapes = [s._replace(text=_printable(s.text)) if isinstance(s, Label) else s for s in shapes]
     for shape in shapes:
         for patch in _patches(shape):
-            axes.add_artist(patch).set_clip_on(False)
+            axes.add_artist(patch).set(clip_on=False, snap=False)
     corner, size = bounds(shapes)
     axes.set_xlim(corner.real, (corner + size).real)
     axes.set_ylim((corner + size).imag, corner.imag)

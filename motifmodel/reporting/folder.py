@@ -54,13 +54,6 @@ def check_writable(
                 _check_absent(folder / name)
 
 
-def holds(directory: str | os.PathLike[str], name: str, content: bytes) -> bool:
-    """Whether the folder already has this file with this content."""
-    folder = _folder(directory)
-    with _explained(folder):
-        return _is_plain_file(folder / name) and (folder / name).read_bytes() == content
-
-
 def write_files(
     directory: str | os.PathLike[str], files: Mapping[str, bytes], *, keep: Collection[str] = ()
 ) -> Path:

@@ -22,6 +22,7 @@ FAINTEST = 0.1
 _USUAL = 0.5
 _CLEARANCE = 0.3
 _MOST_TO_UNTANGLE = 16
+_SHIFTS = (0.0, 0.7, -0.7, 1.3, -1.3)
 
 _Weights = NDArray[np.float64]
 _Rows = list[list[int]]
@@ -37,15 +38,20 @@ def place_roles(matrix: Matrix, directed: bool) -> tuple[complex, ...]:
     rows = _layers(graph) if directed else _two_sides(graph.to_undirected())
     cost = _untidiness(weights)
     if rows is None:
-        rows = _untangle([list(range(len(weights)))], lambda order: cost(_ring(order[0])))
-        return tuple(_ring(rows[0]))
+        (ring,) = _untangle([list(range(len(weights)))], lambda order: cost(_ring(order[0])))
+        return tuple(_ring(ring[ring.index(0) :] + ring[: ring.index(0)]))
 
     shifts = [0.0] * len(rows)
+
+    def grid_cost(order: _Rows) -> float:
+        return cost(_grid(order, shifts))
+
     for _ in range(2):
-        rows = _untangle(rows, lambda order: cost(_grid(order, shifts)))
+        rows = _untangle(rows, grid_cost)
         if len(rows) > 2:
             shifts = _stagger(rows, shifts, cost)
-    return tuple(_grid(rows, shifts))
+    side = -1 if rows[0][0] > rows[0][-1] else 1
+    return tuple(complex(side * place.real, place.imag) for place in _grid(rows, shifts))
 
 
 def _backbone(weights: _Weights, directed: bool) -> nx.DiGraph:
@@ -129,18 +135,18 @@ def _untidiness(weights: _Weights) -> Callable[[list[complex]], float]:
 
 
 def _untangle(rows: _Rows, cost: Callable[[_Rows], float]) -> _Rows:
-    """Swap roles within a row for as long as that is worth leaving alphabetical order."""
+    """Reorder the rows' roles for as long as that is worth leaving alphabetical order."""
 
     def total(rows: _Rows) -> float:
         return round(cost(rows) + 0.12 * sum(a > b for r in rows for a, b in combinations(r, 2)), 6)
 
-    def swaps(rows: _Rows) -> Iterator[_Rows]:
+    def reorderings(rows: _Rows) -> Iterator[_Rows]:
         for row in rows:
             for a, b in combinations(row, 2):
                 yield [[{a: b, b: a}.get(role, role) for role in each] for each in rows]
 
     while sum(map(len, rows)) <= _MOST_TO_UNTANGLE:
-        best = min(swaps(rows), key=total, default=rows)
+        best = min(reorderings(rows), key=total, default=rows)
         if total(best) >= total(rows):
             break
         rows = best
@@ -151,8 +157,8 @@ def _stagger(
     rows: _Rows, shifts: list[float], cost: Callable[[list[complex]], float]
 ) -> list[float]:
     """Move inner layers sideways, out of the way of links that skip them."""
-    for depth, shift in product(range(1, len(rows)), (0.0, 0.7, -0.7, 1.3, -1.3)):
-        trial = [*shifts[:depth], shift, *shifts[depth + 1 :]]
+    for depth, upper, lower in product(range(1, len(rows) - 1), _SHIFTS, _SHIFTS):
+        trial = [*shifts[:depth], upper, lower, *shifts[depth + 2 :]]
         costs = [cost(_grid(rows, each)) + 0.5 * sum(map(abs, each)) for each in (trial, shifts)]
         if costs[0] < costs[1] - 1e-6:
             shifts = trial

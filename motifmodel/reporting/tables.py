@@ -5,16 +5,16 @@ from __future__ import annotations
 import csv
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from html import escape
 from typing import Any
-
-import networkx as nx
 
 from motifmodel.records import Instance, Motif, Record
 from motifmodel.reporting import wording
 from motifmodel.reporting.text import link_name, role_name, visible
 from motifmodel.reporting.variants import level_name, links_of
 
+_GRAPHML_TYPES = {int: "int", float: "double", str: "string"}
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
@@ -79,42 +79,79 @@ def _rows(record: Record) -> Iterator[dict[str, Any]]:
 
 
 def instances_graphml(record: Record) -> bytes:
-    """Each node once, and each link once for every instance that has it."""
-    directed = record.network.directed
-    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    """Each node once, and each link once for every instance that has it.
+
+    Written as text: a scan can list a million links, too many to hold as an XML tree.
+    """
+    keys: dict[tuple[str, str, type], str] = {}
+
+    def element(tag: str, attributes: str, values: Mapping[str, Any]) -> str:
+        data = (
+            f'<data key="{keys.setdefault((tag, name, type(value)), f"d{len(keys)}")}">'
+            f"{escape(visible(value), quote=False) if isinstance(value, str) else value}</data>"
+            for name, value in values.items()
+        )
+        return f"<{tag} {attributes}>{''.join(data)}</{tag}>"
+
     ids: dict[str, str] = {}
+    taken: set[str] = set()
+    body = []
+    for node, values in _nodes(record).items():
+        ids[node] = escape(visible(node))
+        while ids[node] in taken:  # a name may look like another one's escape
+            ids[node] += "_"
+        taken.add(ids[node])
+        body.append(element("node", f'id="{ids[node]}"', values))
+    for source, target, values in _links(record):
+        body.append(element("edge", f'source="{ids[source]}" target="{ids[target]}"', values))
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *(
+            f'<key id="{key}" for="{tag}" attr.name="{escape(name)}" '
+            f'attr.type="{_GRAPHML_TYPES[kind]}"/>'
+            for (tag, name, kind), key in keys.items()
+        ),
+        f'<graph id="motifs" edgedefault="{"" if record.network.directed else "un"}directed">',
+        *body,
+        "</graph>\n</graphml>\n",
+    ]
+    return "\n".join(lines).encode()
+
+
+def _levels(motif: Motif | None, instance: Instance, on: str, position: int) -> dict[str, str]:
+    terms = (t for t in (motif.terms if motif else ()) if t.on == on and t.name != "empty")
+    levels = {_term_key(term.name): level_name(term, instance, position) for term in terms}
+    return {key: level for key, level in levels.items() if level is not None}
+
+
+def _nodes(record: Record) -> dict[str, dict[str, Any]]:
+    nodes: dict[str, dict[str, Any]] = {}
     memberships: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    link_count = 0
     for numbers, motif, instance in _members(record):
-        terms = [term for term in motif.terms if term.name != "empty"] if motif else []
         for role, node in enumerate(instance):
-            if node is None:
-                continue
-            if node not in ids:
-                ids[node] = visible(node)
-                while ids[node] in graph:  # a name may look like another one's escape
-                    ids[node] += "'"
-                graph.add_node(ids[node], name=visible(node))
-            for key, value in {**numbers, "role": role_name(role)}.items():
-                memberships[ids[node]][key].append(str(value))
-            for term in terms:
-                if term.on == "nodes" and (level := level_name(term, instance, role)) is not None:
-                    graph.nodes[ids[node]][_term_key(term.name)] = visible(level)
-        for i, j in links_of(instance.pattern, directed):
-            source, target = instance[i], instance[j]
-            if source is None or target is None:
-                continue
-            data: dict[str, Any] = {**numbers, "role": link_name(i, j, directed)}
-            if motif:
-                data["consensus"] = float(motif.consensus[i][j])
-            for term in (term for term in terms if term.on == "links"):
-                if (level := level_name(term, instance, i * len(instance) + j)) is not None:
-                    data[_term_key(term.name)] = visible(level)
-            graph.add_edge(ids[source], ids[target], key=f"link{link_count}", **data)
-            link_count += 1
+            if node is not None:
+                nodes.setdefault(node, {"name": node}).update(
+                    _levels(motif, instance, "nodes", role)
+                )
+                for key, value in {**numbers, "role": role_name(role)}.items():
+                    memberships[node][key].append(str(value))
     for node, lists in memberships.items():
-        graph.nodes[node].update({key: "|".join(values) for key, values in lists.items()})
-        graph.nodes[node]["instances"] = len(lists["role"])
-    stream = io.BytesIO()
-    nx.write_graphml_xml(graph, stream, prettyprint=False)
-    return stream.getvalue()
+        nodes[node] |= {key: "|".join(values) for key, values in lists.items()}
+        nodes[node]["instances"] = len(lists["role"])
+    return nodes
+
+
+def _links(record: Record) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    directed = record.network.directed
+    for numbers, motif, instance in _members(record):
+        for i, j in links_of(instance.pattern, directed):
+            if (source := instance[i]) is not None and (target := instance[j]) is not None:
+                values: dict[str, Any] = {**numbers, "role": link_name(i, j, directed)}
+                if motif:
+                    values["consensus"] = float(motif.consensus[i][j])
+                yield (
+                    source,
+                    target,
+                    values | _levels(motif, instance, "links", i * len(instance) + j),
+                )

@@ -86,12 +86,12 @@ def motif_facts(record: Record, motif: Motif) -> list[Fact]:
         value = _estimate(term.penalty, term.penalty_error)
         cost = "cost of an empty role" if term.name == "empty" else "penalty of this term"
         facts.append(Fact(term.name, value, f"{cost}; its part of the score is {term.score:.2f}"))
-    exact = "with the exact Z"
+    exact = f"with the exact Z ({motif.score_saddle_point:.2f} with the saddle point)"
     if motif.sigma is None or motif.mu is None:
         exact += ", evaluated at sigma = {:.3g}, mu = {:.3g}".format(*motif.evaluated_at)
     return [
         *facts,
-        Fact("score", f"{motif.score:.2f} (saddle point {motif.score_saddle_point:.2f})", exact),
+        Fact("score", f"{motif.score:.2f}", exact),
         Fact("links", f"{motif.mean_links:.2f}", "mean number in an instance"),
         Fact("fuzziness", f"{motif.fuzziness:.2f}", "mean mismatch between two instances"),
         Fact("status", motif.status),
