@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from motifmodel.errors import InputError
 from motifmodel.network.draws import Seed, new_state
 from motifmodel.network.graph import Network
-from motifmodel.network.walk import Walk, check_size, list_leaves, walk
+from motifmodel.network.walk import Walk, check_size, walk
 
 _SURVEY_STEPS = 6e7
 _STEPS_PER_SAMPLE = 100
@@ -48,7 +48,7 @@ def sample_candidates(
             f"{share * total:.2g} of them would take about {seconds / 60:.2g} minutes: "
             "choose a smaller size or sample, or keep only the strongest links"
         )
-    return list_leaves(network, size, expected=share * total, keep=keep, state=new_state(seed))
+    return walk(network, size, store=True, keep=keep, state=new_state(seed)).rows
 
 
 def _plan(network: Network, size: int, share: float) -> tuple[NDArray[np.float64], float, float]:

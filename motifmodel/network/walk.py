@@ -10,6 +10,7 @@ Counting, listing, sampling and estimating are one walk. The last two skip child
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +32,9 @@ _MEMBER, _NEXT, _CHILDREN, _RICH, _DANGLING = range(5)
 
 
 class Walk(NamedTuple):
+    rows: NDArray[np.int32]
+    """The candidates met, if they were stored."""
     leaves: int
-    """The candidates met, whether or not there was room to store them."""
     estimate: float
     """Their number, each weighted by the inverse of its chance to be met."""
     effort: NDArray[np.float64]
@@ -53,13 +55,14 @@ def walk(
     network: Network,
     size: int,
     *,
-    rows: NDArray[np.int32] | None = None,
+    store: bool = False,
+    before_growing: Callable[[int], None] | None = None,
     keep: NDArray[np.float64] | None = None,
     fan: NDArray[np.float64] | None = None,
     state: NDArray[np.uint64] | None = None,
     limit: float = np.inf,
 ) -> Walk:
-    """Walk the tree, storing candidates in ``rows`` while there is room.
+    """Walk the tree. ``before_growing`` is told the bytes stored so far, and may raise.
 
     A tree node with d members is entered with probability ``keep[d]``, lowered further so that
     on average at most ``fan[d]`` of its siblings are. Roots differ too much for that: the r-th is
@@ -77,39 +80,27 @@ def walk(
     levels = np.zeros((5, size + 1), np.int64)
     weight, credit, effort = np.ones(size + 1), np.zeros(size + 1), np.zeros(size + 1)
     progress = np.zeros(4, np.int64)
-    rows = np.empty((0, size), np.int32) if rows is None else rows
+    # Pages that are never written take no memory. One tree node has fewer than `count` leaves.
+    rows = np.empty((_FIRST_GUESS + count if store else 0, size), np.int32)
     keep = np.ones(size + 1) if keep is None else keep
     fan = np.full(size + 1, np.inf) if fan is None else fan
     state = np.ones(1, np.uint64) if state is None else state.copy()
     finished = False
     # Returning to Python now and then lets Ctrl-C through.
     while not finished and progress[3] < limit:
+        if store and progress[2] + count > len(rows):
+            if before_growing:
+                before_growing(rows.nbytes)
+            # In small steps, because resizing writes to the new part.
+            rows.resize((len(rows) * 9 // 8 + count, size), refcheck=False)
         pause = int(min(limit, progress[3] + _STEPS_PER_CALL))
         finished = _advance(
             node, starts, lists, table, local, children, touch, levels,
             keep, fan, state, weight, credit, effort, rows, progress, pause,
         )  # fmt: skip
-    return Walk(int(progress[2]), float(effort[size]), effort[:size], int(progress[3]), finished)
-
-
-def list_leaves(
-    network: Network,
-    size: int,
-    *,
-    expected: float = 0,
-    keep: NDArray[np.float64] | None = None,
-    state: NDArray[np.uint64] | None = None,
-) -> NDArray[np.int32]:
-    """The candidates that a walk meets. If they overflow the array, the walk is repeated."""
-    # Pages that are never written take no memory.
-    rows = np.empty((max(int(1.25 * expected), _FIRST_GUESS), check_size(size)), np.int32)
-    count = walk(network, size, rows=rows, keep=keep, state=state).leaves
-    if count <= len(rows):
-        rows.resize((count, size), refcheck=False)
-    else:
-        rows = np.empty((count, size), np.int32)
-        walk(network, size, rows=rows, keep=keep, state=state)
-    return rows
+    leaves, steps = progress[2:].tolist()
+    rows.resize((leaves if store else 0, size), refcheck=False)
+    return Walk(rows, leaves, float(effort[size]), effort[:size], steps, finished)
 
 
 @njit(cache=True, nogil=True)
@@ -132,7 +123,7 @@ def _advance(
     progress: NDArray[np.int64],
     pause: int,
 ) -> bool:
-    """Continue the walk until it ends, or has taken ``pause`` steps in all.
+    """Continue the walk until it ends, has taken ``pause`` steps in all, or nearly fills ``rows``.
 
     Bit d - 1 of ``touch[v]`` says that v neighbours the d-th member. A node with two such bits is
     *rich*. Row d of ``children`` lists the children of the current set of d members; row 0 lists
@@ -141,7 +132,7 @@ def _advance(
     """
     size = rows.shape[1]
     root, depth, leaves, steps = progress[0], progress[1], progress[2], progress[3]
-    while steps < pause:
+    while steps < pause and (len(rows) == 0 or leaves + len(node) <= len(rows)):
         before = steps
         if depth == 0:
             if root == len(node):
@@ -209,7 +200,7 @@ def _advance(
                     children[size, kept] = children[size, int((start + kept) / keep[size])]
                     kept += 1
                 found = kept
-            if found and leaves + found <= len(rows):
+            if found and len(rows):
                 _store(node, levels, children, found, rows, leaves)
             leaves += found
             continue

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from motifmodel.errors import InputError
-from motifmodel.network import walk
+from motifmodel.network import candidates, walk
 from motifmodel.network.candidates import count_candidates, enumerate_candidates
 from motifmodel.network.graph import Network
 from motifmodel.network.readers import read_network
@@ -99,6 +99,14 @@ def test_trees_around_hubs_are_not_walked():
     matrix[0, 1:500] = matrix[1, 2] = True
     matrix[np.arange(1, 500), np.arange(501, 1000)] = True
     assert walk.walk(network_of(matrix), 8).steps < 10 * matrix.sum()
+
+
+def test_a_list_that_no_memory_holds_is_refused(monkeypatch):
+    monkeypatch.setattr(candidates, "_UNCHECKED_BYTES", 0)
+    monkeypatch.setattr(walk, "_FIRST_GUESS", 10)
+    assert len(enumerate_candidates(network_of(np.ones((10, 10), bool)), 8)) == 45
+    with pytest.raises(InputError, match="memory"):
+        enumerate_candidates(network_of(np.ones((200, 200), bool)), 8)
 
 
 @pytest.mark.parametrize("size", [2, 9, 4.0, "5", None])
