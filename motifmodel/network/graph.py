@@ -24,6 +24,8 @@ class Reading:
     merged: int = 0
     dropped: int = 0
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that are doubts."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

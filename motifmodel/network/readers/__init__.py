@@ -2,69 +2,88 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+import os
+import warnings
 from pathlib import Path
 from typing import Any, Unpack
 
-from motifmodel.errors import InputError
-from motifmodel.network.graph import Network, Reading
-from motifmodel.network.readers.links import build_network
-from motifmodel.network.readers.options import ReadOptions
+from motifmodel.errors import InputError, InputWarning
+from motifmodel.network.graph import Network
+from motifmodel.network.readers.files import read_file
+from motifmodel.network.readers.finishing import finish
+from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.objects import read_object
+from motifmodel.network.readers.options import ReadOptions, Request, check_options
 
 __all__ = ["ReadOptions", "read_network"]
 
 
 def read_network(network: Any, **options: Unpack[ReadOptions]) -> Network:
-    """Read a file, a data set by name, or a networkx graph."""
-    if unknown := options.keys() - ReadOptions.__annotations__.keys():
-        raise TypeError(f"unknown option {min(unknown)!r}")
-    from motifmodel.network import datasets
+    """Read a network, and record in ``Network.reading`` how it was understood.
 
-    if isinstance(network, str) and network in ("demo", "ecoli") and not Path(network).is_file():
+    ``network`` is a path, ``"-"`` for standard input, ``"demo"`` or ``"ecoli"``, a ``Network``, a
+    networkx graph, a pandas table, or a NumPy or SciPy matrix. Nodes are sorted by name, so the
+    order of the input's rows does not matter.
+
+    Raises ``InputError`` if the input cannot be read, and issues an ``InputWarning`` for each doubt.
+    """
+    check_options(options)
+    request = Request(options)
+    if isinstance(network, str) and network in ("demo", "ecoli") and not os.path.isfile(network):
+        from motifmodel.network import datasets
+
         network = datasets.demo_network() if network == "demo" else datasets.ecoli_path()
-    if isinstance(network, str | Path):
-        network = _read_file(Path(network))
-    elif not isinstance(network, Network):
-        index = {node: i for i, node in enumerate(network)}
-        network = build_network(
-            [str(node) for node in index],
-            [index[a] for a, _ in network.edges()],
-            [index[b] for _, b in network.edges()],
-            directed=network.is_directed(),
-        )
-    drop = options.get("self_links") == "drop"
-    directed = options.get("directed")
-    keep = (network.source != network.target) | (not drop)
-    ends = (network.source[keep], network.target[keep])[:: -1 if options.get("reverse") else 1]
-    built = build_network(
-        network.names,
-        *ends,
-        directed=network.directed if directed is None else directed,
-        signs=None if network.signs is None else network.signs[keep],
-        weights=None if network.weights is None else network.weights[keep],
-    )
-    return replace(
-        built,
-        labels=network.labels,
-        allows_self_links=network.allows_self_links and not drop,
-        reading=network.reading,
-    )
-
-
-def _read_file(path: Path) -> Network:
-    if not path.is_file():
-        raise InputError(f"no file {path}")
-    rows = [line.split() for line in path.read_text().splitlines() if line and line[0] != "#"]
-    if path.name.endswith("Vec.txt"):
-        listed = path.with_name(path.name.replace("Vec", "Names")).read_text().splitlines()
-        network = build_network(
-            [line.split(None, 1)[1].strip() for line in listed],
-            [int(row[1]) - 1 for row in rows],
-            [int(row[0]) - 1 for row in rows],
-            signs=[int(row[2]) for row in rows],
-        )
+    if isinstance(network, Network):
+        result = _adjust(network, request)
+    elif isinstance(network, str | os.PathLike):
+        result = _read_path(network, request)
     else:
-        names = sorted({name for row in rows for name in row[:2]}, key=lambda n: (len(n), n))
-        index = {name: i for i, name in enumerate(names)}
-        network = build_network(names, [index[r[0]] for r in rows], [index[r[1]] for r in rows])
-    return replace(network, reading=Reading(origin=path.name, format="edge list", rows=len(rows)))
+        origin, links = read_object(network, request)
+        result = finish(links, origin, request)
+    for doubt in request.doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+    return result
+
+
+def _read_path(given: str | os.PathLike[str], request: Request) -> Network:
+    path = None if given == "-" else Path(os.path.expanduser(given))
+    if path and not os.path.exists(path):
+        remedy = "download it first" if "://" in str(given) else "give a path, 'demo' or 'ecoli'"
+        raise InputError(f"there is no file {str(given)[:300]!r}: {remedy}")
+    origin = (path.name or str(path)) if path else "standard input"
+    origin = origin if origin.isprintable() else ascii(origin)
+    try:
+        links = read_file(path, request)
+        if links.dropped and not len(links):
+            raise InputError(f"all its rows were dropped. {' '.join(request.notes)}")
+        return finish(links, origin, request)
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from error.__cause__
+
+
+def _adjust(network: Network, request: Request) -> Network:
+    request.refuse(
+        "a network that is already read",
+        *("source", "target", "sign", "weight", "where", "format", "header", "separator", "sheet"),
+    )
+    options = request.options
+    if not (
+        request.given("names", "node_labels", "min_weight", "top")
+        or options.get("reverse")
+        or options.get("ignore_case")
+        or options.get("directed") not in (None, network.directed)
+        or (options.get("self_links") == "drop" and network.allows_self_links)
+    ):
+        return network
+    links = Links(
+        list(network.names),
+        network.source,
+        network.target,
+        network.reading.format,
+        network.directed,
+        network.signs,
+        network.weights,
+        two_way=None if network.directed else network.source >= 0,
+        columns=network.reading.columns,
+    )
+    return finish(links, network.reading.origin, request, network)

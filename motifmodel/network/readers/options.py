@@ -1,17 +1,28 @@
-"""The options that every reader takes."""
+"""The options that every reader takes, and the remarks that a reading collects."""
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any, Literal, TypedDict
 
-FilePath = str | os.PathLike[str]
-NodeTable = FilePath | Mapping[Any, Hashable]
+from motifmodel.errors import InputError
+
+NodeTable = str | os.PathLike[str] | Mapping[Any, Hashable]
+
+FORMATS = (
+    "edges", "matrix", "sif", "graphml", "gml", "pajek", "mtx", "colinet", "mfinder", "fanmod",
+)  # fmt: skip
 
 
 class ReadOptions(TypedDict, total=False):
-    """How to read a network. ``None`` always means the default."""
+    """How to read a network. ``None`` always means the default.
+
+    A column is given by its name or its number from 1; ``"none"`` turns signs or weights off.
+    """
 
     directed: bool | None
     reverse: bool
@@ -31,3 +42,63 @@ class ReadOptions(TypedDict, total=False):
     separator: str | None
     encoding: str | None
     sheet: str | int | None
+
+
+def check_options(options: ReadOptions) -> None:
+    if unknown := options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(
+            f"unknown option {min(unknown)!r}: the reading options are "
+            + ", ".join(ReadOptions.__annotations__)
+        )
+    choices: dict[str, tuple[object, ...]] = {"self_links": ("keep", "drop"), "format": FORMATS}
+    choices |= dict.fromkeys(("directed", "reverse", "ignore_case", "header"), (True, False))
+    for name, allowed in choices.items():
+        if (value := options.get(name)) is not None and value not in allowed:
+            raise InputError(
+                f"{flag(name)} cannot be {value!r}: choose from {', '.join(map(str, allowed))}"
+            )
+    top, least = options.get("top"), options.get("min_weight")
+    if top is not None and not (isinstance(top, Integral) and top > 0):
+        raise InputError(f"--top must be a whole number from 1, not {top!r}")
+    if least is not None and not (isinstance(least, Real) and math.isfinite(least)):
+        raise InputError(f"--min-weight must be a finite number, not {least!r}")
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def quoted(text: str) -> str:
+    """A user's text as it goes into a message: short, and on one line."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def examples(texts: Sequence[str], most: int = 3) -> str:
+    return ", ".join(map(quoted, texts[:most])) + (", …" if len(texts) > most else "")
+
+
+@dataclass
+class Request:
+    """One reading in progress: what was asked for, and what there is to say about the input."""
+
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def note(self, fact: str) -> None:
+        if fact not in self.notes:
+            self.notes.append(fact)
+
+    def doubt(self, warning: str) -> None:
+        """Say that the input may not mean what it was taken to mean, and how to settle that."""
+        if warning not in self.doubts:
+            self.note(warning)
+            self.doubts.append(warning)
+
+    def given(self, *names: str) -> bool:
+        return any(self.options.get(name) not in (None, [], ()) for name in names)
+
+    def refuse(self, kind: str, *names: str) -> None:
+        """Stop at options that would have no effect on this kind of input."""
+        for name in filter(self.given, names):
+            raise InputError(f"{flag(name)} does not apply to {kind}: leave it out")

@@ -1,0 +1,110 @@
+"""Tables with one link to a row."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifmodel.errors import InputError
+from motifmodel.network.readers import dialects, headers
+from motifmodel.network.readers.attributes import add_attributes
+from motifmodel.network.readers.ends import choose_ends
+from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.options import Request, examples
+from motifmodel.network.readers.table import Column, Table, number_distinct
+
+
+def read_edges(table: Table, request: Request) -> Links:
+    table = dialects.with_cytoscape_ends(table)
+    source, target = choose_ends(table, request)
+    _check_short_rows(table, source, target, request)
+    links = join_ends(source, target, ", ".join(filter(None, ["edge list", table.layout])))
+    links.columns = {"source": table.title(source), "target": table.title(target)}
+    valid = _complete_rows(links, table, source, target, request)
+    others = [c for c in table.columns if c is not source and c is not target and not c.empty]
+    others, valid = dialects.apply_dialect(links, table, others, valid, request)
+    last = max(table.columns.index(source), table.columns.index(target))
+    after = [column for column in others if table.columns.index(column) > last]
+    third = after[0] if after and (not table.has_header or len(after) == 1) else None
+    if third is not None and third.name and not _may_be_weight(third):
+        third = None
+    if not table.has_header and not request.given("header", "format"):
+        _question_first_row(links, table, request)
+    return add_attributes(links, table, request, others=others, third=third, valid=valid)
+
+
+def join_ends(source: Column, target: Column, kind: str) -> Links:
+    """Links between the names in two columns."""
+    (sources, first), (targets, second) = source.coded, target.coded
+    names, index = number_distinct(sources + targets, len(sources) + len(targets))
+    return Links(names, index[first], index[len(sources) :][second], kind)
+
+
+def _may_be_weight(column: Column) -> bool:
+    """A lone further column is a weight, unless its name says that it is something else."""
+    unlike = ("id", "time", "year", "date", "pmid", "pubmed", "pval", "fdr", "qval", "padj", "rank")
+    return not (
+        column.key in (*headers.ROW_NUMBERS, "key", "p", "directed", "type")
+        or column.key.startswith(unlike[1:])
+        or column.key.endswith(unlike)
+        or column.name.casefold().startswith(("is_", "has_"))
+    )
+
+
+def _check_short_rows(table: Table, source: Column, target: Column, request: Request) -> None:
+    if not len(table.short):
+        return
+    width = len(table.columns)
+    needed = max(table.columns.index(source), table.columns.index(target)) + 1
+    # Between spaces, there is no telling which cell is the missing one.
+    if table.layout == "space-separated" and width > 3:
+        needed = width
+    for line, cells in table.short[table.short[:, 1] < needed][:1]:
+        raise InputError(
+            f"line {line} has {cells} of the {width} cells that are expected: complete it, or "
+            "start it with # to skip it"
+        )
+    if not table.has_header:
+        line, cells = table.short[0]
+        request.doubt(
+            f"Line {line} has {cells} cells and others have {width}. Each line was read as one "
+            "link: check that no line lists several targets."
+        )
+
+
+def _complete_rows(
+    links: Links, table: Table, source: Column, target: Column, request: Request
+) -> NDArray[np.bool_]:
+    """The rows that have both ends and do not repeat the header."""
+    valid = np.ones(len(links), bool)
+    blanks = ["", "-"] if source.key.startswith("officialsymbol") else [""]
+    for blank in (links.names.index(name) for name in blanks if name in links.names):
+        valid &= (links.source != blank) & (links.target != blank)
+    if not valid.all():
+        request.doubt(
+            f"Rows with no source or no target were dropped: {np.count_nonzero(~valid):,}, first "
+            f"on {table.place(np.argmin(valid))}. To use other columns, give --source and --target."
+        )
+    if source.name in links.names and target.name in links.names and table.has_header:
+        repeated = source.among([source.name]) & target.among([target.name]) & valid
+        if repeated.any():
+            request.note(f"The header is repeated on {table.place(np.argmax(repeated))}.")
+            for column in table.columns:
+                column.blank(repeated)
+            valid &= ~repeated
+    return valid
+
+
+def _question_first_row(links: Links, table: Table, request: Request) -> None:
+    """An unknown header over text cannot be told from a link, but it is a link apart."""
+    if len(links) < 4:
+        return
+    uses = np.bincount(links.source, minlength=len(links.names))
+    uses += np.bincount(links.target, minlength=len(links.names))
+    apart = (uses[links.source] == 1) & (uses[links.target] == 1)
+    names = [links.names[links.source[0]], links.names[links.target[0]]]
+    if apart[0] and apart[1:].mean() < 0.05 and not any(name.isdecimal() for name in names):
+        request.doubt(
+            f"The names on {table.place(0)} ({examples(names)}) come up nowhere else, and were "
+            "read as a link. If they are a header, use --header."
+        )

@@ -1,0 +1,104 @@
+"""The column names that networks usually have. All are in the form that ``plain`` gives."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+WEIGHTS = (
+    "weight", "weights", "edgeweight", "combinedscore", "importance", "score", "strength", "value",
+    "nbr", "synapses", "syncount", "count", "confidence", "correlation", "cor", "coefmean",
+    "likelihood", "probability", "mi", "w",
+)  # fmt: skip
+SIGNS = ("sign", "signs", "edgesign", "mor")
+"""Columns that hold nothing but signs."""
+KINDS = (
+    "effect", "regulatoryeffect", "function", "regulation", "modeofregulation", "mode", "action",
+    "interaction", "interactiontype", "edgetype", "regulationtype", "type", "relation", "direction",
+)  # fmt: skip
+"""Columns that hold signs in some files, and other kinds of link in others."""
+ROW_NUMBERS = (
+    "", "unnamed0", "id", "index", "row", "no", "edge", "edgeid", "interactionid", "suid", "x",
+)  # fmt: skip
+
+_SOURCE = (
+    "source|src|from|tf|transcriptionfactor|regulator|regulatory|pre|presynaptic|presyn|origin"
+    "|upstream|sender|sending|parent|kinase|enzyme|ligand|bait|mirna|sigma|sigmafactor|start"
+)
+_TARGET = (
+    "target|tgt|trg|dst|dest|destination|to|tg|regulated|post|postsynaptic|postsyn|downstream"
+    "|receiver|receiving|child|substrate|receptor|prey|end|sink"
+)
+_ENDINGS = (
+    "genename", "genesymbol", "symbol", "name", "gene", "", "s", "genes", "node", "nodename",
+    "label", "neuron", "cell", "protein", "operon", "alias", "id", "nodeid", "geneid", "rootid",
+    "ptrootid", "locus", "locustag", "index",
+)  # fmt: skip
+"""What may follow or precede such a word, the most readable kind of name first."""
+_THING = re.compile(
+    "gene|node|protein|prot|neuron|interactor|symbol|name|vertex|cell|item|participant|entity"
+    "|species|orf|locus|uniprot|id$|^id"
+)
+_ENDING = "|".join(_ENDINGS)
+
+
+class Ends(NamedTuple):
+    source: int
+    target: int
+    ordered: bool
+    """Whether the names say which end is which."""
+
+
+def find_ends(keys: list[str]) -> Ends | None:
+    """The two columns whose names make them the ends of a link."""
+    if len(keys) > 200:
+        return None
+    source, target = find_end(keys, "source"), find_end(keys, "target")
+    if source is not None and target is None and re.match("tf|transcr|regul|sigma", keys[source]):
+        target = _best(keys, "gene|operon")
+    if source is not None and target is not None and source != target:
+        return Ends(source, target, True)
+    pairs = [
+        (not re.search("symbol|preferredname", key), i, keys.index(partner))
+        for i, key in enumerate(keys)
+        for partner in _partners(key)
+        if partner in keys
+    ]
+    return Ends(*min(pairs)[1:], False) if pairs else None
+
+
+def find_end(keys: list[str], end: str) -> int | None:
+    return _best(keys, _SOURCE if end == "source" else _TARGET)
+
+
+def _best(keys: list[str], words: str) -> int | None:
+    """Among columns that use the leftmost of these words, the one with the most readable names."""
+    pattern = re.compile(f"(?:node|gene|id|bodyid)??({words})({_ENDING})")
+    found = [(i, match) for i, key in enumerate(keys) if (match := pattern.fullmatch(key))]
+    # In a table with genomic positions, "start" and "end" are not the ends of a link.
+    found = [(i, match) for i, match in found if match[0] not in ("start", "end")] or (
+        found if len(keys) <= 3 or found[:1] and found[0][0] < 2 else []
+    )
+    same = [(_ENDINGS.index(match[2]), i) for i, match in found if match[1] == found[0][1][1]]
+    return min(same)[1] if same else None
+
+
+def _partners(key: str) -> list[str]:
+    """What the second column would be called if this were the first: gene1, gene2."""
+    if len(key) > 60:
+        return []
+    match = re.fullmatch(r"(.+?)([1axi])(symbol|name|id|)", key)
+    if not match or not _THING.search(match[1]):
+        return []
+    return [match[1] + {"1": "2", "a": "b", "x": "y", "i": "j"}[match[2]] + match[3]]
+
+
+def is_header_word(key: str) -> bool:
+    """Whether a cell is far more likely to head a column than to name a node."""
+    return (len(key) > 3 and key in WEIGHTS + SIGNS + KINDS) or bool(
+        re.fullmatch(
+            "(source|target|regulat(or|ed)|gene|node|protein|neuron|column|unnamed0)"
+            f"({_ENDING})|name|from|to",
+            key,
+        )
+    )
