@@ -16,3 +16,11 @@ def data():
     if not (folder / "ecoli" / "alignments.json").exists():
         pytest.skip("the real networks are absent: set MOTIFMODEL_DATA to their folder")
     return folder
+
+
+@pytest.fixture
+def x64():
+    import jax
+
+    with jax.enable_x64(True):
+        yield

@@ -1,0 +1,14 @@
+"""The paper's ensembles as pure JAX, on plain arrays.
+
+A pattern ``c`` is a vector of 0 and 1 over link slots (see `Slots`), and ``w`` holds the null
+probability of each slot. Each ensemble is a named tuple, and so a pytree, with
+``log_likelihood``, ``sample`` and ``expected_links``. All of it works under ``jit``, ``grad``,
+``hessian`` and ``vmap``, at the caller's precision.
+"""
+
+from motifmodel.ensembles.correlated import QSigmaMu, fuzziness, score
+from motifmodel.ensembles.independent import P0, PSigma
+from motifmodel.ensembles.slots import Slots
+from motifmodel.ensembles.template import QTemplate, mismatch
+
+__all__ = ["P0", "PSigma", "QSigmaMu", "QTemplate", "Slots", "fuzziness", "mismatch", "score"]

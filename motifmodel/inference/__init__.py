@@ -1,0 +1,1 @@
+"""Inference: σ₀, maximum likelihood, significance and discovery."""

@@ -1,0 +1,124 @@
+"""The joint maximum over alignments and parameters, by alternating search and fit.
+
+One alternation ends in a local optimum, so many starts are run and the best are run on. A
+parameter vector called ``fixed`` holds NaN for each parameter that is to be fitted.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifmodel.inference.jobs import Jobs
+from motifmodel.inference.likelihood import refit
+from motifmodel.search.chains import Chain, Schedule, advance, fill
+from motifmodel.search.matching import Table
+from motifmodel.search.space import Space
+from motifmodel.search.subgraphs import Group
+
+_RESTARTS = 2
+_STARTS = 18  # in each restart
+_FEW_STARTS = 4  # large alignments average over their members, and have few local optima
+_LARGE = 200
+_ROUNDS = 4
+_SURVIVING = 0.6
+_EXPLORE = Schedule(sweeps=25, hot=0.5, cold=0.2)
+_IMPROVE = Schedule(sweeps=40, hot=0.6, cold=0.15)
+_POLISH = Schedule(sweeps=70, hot=0.3, cold=0.05)
+
+
+class Optimum(NamedTuple):
+    """The best groups found, best first, and the score that each independent start reached."""
+
+    groups: tuple[Group, ...]
+    chain_scores: tuple[float, ...] = ()
+
+
+def pick_seeds(table: Table, count: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Rows to start from: by turns a typical candidate and the most improbable of several."""
+    rows = rng.integers(len(table), size=(count, 30))
+    drawn = table.subgraphs[rows.ravel()]
+    surprise = -np.log(np.where(drawn.links, drawn.w, 1)).sum(axis=1).reshape(rows.shape)
+    return rows[np.arange(count), np.where(np.arange(count) % 2, surprise.argmax(axis=1), 0)]
+
+
+def _seed(table: Table, row: int, fixed: NDArray[np.float64], rng: np.random.Generator) -> Group:
+    guess = rng.uniform(1, 3, len(fixed))
+    guess[0] = table.model.sigma0 + rng.uniform(0.4, 2.4)
+    return Group(table.subgraphs[[row]], np.where(np.isnan(fixed), guess, fixed))
+
+
+def improve(
+    table: Table,
+    chain: Chain,
+    fixed: NDArray[np.float64],
+    rng: np.random.Generator,
+    schedule: Schedule = _IMPROVE,
+) -> Chain:
+    """One round of annealing and refitting. A chain that would get worse stays as it was."""
+    moved = advance(table, chain, schedule, rng)
+    groups = tuple(refit(table.model, group, np.isnan(fixed)) for group in moved.groups)
+    moved = moved._replace(groups=groups)
+    return moved if moved.score >= chain.score else chain
+
+
+def explore(
+    table: Table,
+    fixed: NDArray[np.float64],
+    rng: np.random.Generator,
+    *,
+    starts: int = _STARTS,
+    groups: int = 1,
+) -> list[Chain]:
+    """Independent chains, best first. Each round runs on only the better part of the last."""
+    seeds = rng.permutation(pick_seeds(table, starts * groups, rng)).reshape(starts, groups)
+    chains = [fill(table, [_seed(table, row, fixed, rng) for row in rows]) for rows in seeds]
+    if np.median([chain.size for chain in chains]) > _LARGE:
+        chains = chains[: math.ceil(starts * _FEW_STARTS / _STARTS)]
+    running, schedule = len(chains), _EXPLORE
+    for _ in range(_ROUNDS):
+        chains[:running] = [improve(table, c, fixed, rng, schedule) for c in chains[:running]]
+        chains.sort(key=lambda chain: -chain.score)
+        running, schedule = math.ceil(running * _SURVIVING), _IMPROVE
+    if groups > 1:
+        # A group seldom leaves its family, so try replacing each one by a new seed.
+        for attempt, row in enumerate(pick_seeds(table, len(chains), rng)):
+            kept = list(chains[0].groups)
+            kept[attempt // 2 % groups] = _seed(table, row, fixed, rng)
+            trial = fill(table, [g if len(g.members) else _seed(table, row, fixed, rng) for g in kept])
+            chains[0] = max(chains[0], improve(table, trial, fixed, rng), key=lambda c: c.score)
+    return chains
+
+
+def _restart(
+    table: Table, fixed: NDArray[np.float64], groups: int, entropy: int, index: int
+) -> list[Chain]:
+    rng = np.random.default_rng([entropy, index])
+    return explore(table, fixed, rng, starts=_STARTS * min(groups, 3), groups=groups)
+
+
+def optimise(
+    space: Space,
+    fixed: NDArray[np.float64],
+    rng: np.random.Generator,
+    *,
+    groups: int = 1,
+    effort: int = 1,
+    jobs: Jobs | None = None,
+) -> Optimum:
+    """The best disjoint groups of a space that has candidates. Time grows with ``effort``."""
+    jobs = jobs or Jobs()
+    restart = partial(_restart, space.part(0), fixed, groups, int(rng.integers(1 << 62)))
+    chains = [c for found in jobs.map("Searching", restart, _RESTARTS * effort) for c in found]
+    best = max(chains, key=lambda chain: chain.score)
+    # The starts saw the first part of the candidates. The best of them now meets them all.
+    rounds = effort * max(space.parts, 8 if best.size > _LARGE else 3)
+    for step in jobs.count("Refining", rounds):
+        schedule = _POLISH if step >= rounds - 1 - rounds // 4 else _IMPROVE
+        best = improve(space.part((step + 1) % space.parts), best, fixed, rng, schedule)
+    found = sorted((g for g in best.groups if len(g.members)), key=lambda group: -group.score)
+    return Optimum(tuple(found), tuple(sorted((chain.score for chain in chains), reverse=True)))

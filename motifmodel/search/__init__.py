@@ -1,0 +1,1 @@
+"""Searching the candidates: matching, annealing, the pairwise reference, scans and growth."""

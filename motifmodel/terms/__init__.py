@@ -1,0 +1,6 @@
+"""Further terms of the likelihood: the extension point, and the terms built on it."""
+
+from motifmodel.terms.base import Term
+from motifmodel.terms.builtin import Categories, EmptyRoles, Labels, Signs, Strengths
+
+__all__ = ["Categories", "EmptyRoles", "Labels", "Signs", "Strengths", "Term"]

@@ -1,0 +1,177 @@
+"""Link types, link strengths, node labels and empty roles, each as a `Term`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.nn import logsumexp
+from jax.scipy.special import gammaln
+from jax.typing import ArrayLike
+from numpy.typing import NDArray
+
+from motifmodel.errors import InputError
+from motifmodel.network.graph import SIGNS, Network
+from motifmodel.terms.base import Term
+
+MAX_PENALTY = 40.0
+"""Penalties are fitted in [0, MAX_PENALTY]; at that end the likelihood is flat to 1e-8."""
+
+_STRENGTH_LEVELS = 8
+_MAX_LABELS = 1000
+
+
+@dataclass(frozen=True)
+class Categories(Term):
+    """Unordered levels: two instances mismatch where their levels differ.
+
+    A subclass need only give ``name``, ``on`` and ``read``.
+    """
+
+    def statistic(self, counts: Array, p: ArrayLike) -> Array:
+        """1/2p times the number of ordered pairs of instances that differ, as in equation 8."""
+        return (counts.sum() ** 2 - jnp.sum(counts**2)) / (2 * jnp.maximum(p, 1))
+
+    def log_normaliser(
+        self, penalty: ArrayLike, base: Array, total: Array, p: ArrayLike, limit: int
+    ) -> Array:
+        """The multinomial sum, as a convolution over the levels: O(levels · limit²)."""
+        k = jnp.arange(limit + 1)
+        coupling = penalty / (2 * jnp.maximum(p, 1))
+        series = k * jnp.log(base)[:, None] - gammaln(k + 1.0) + coupling * k**2
+
+        def convolve(so_far: Array, level: Array) -> tuple[Array, None]:
+            @jax.checkpoint
+            def entry(m: Array) -> Array:
+                return logsumexp(jnp.where(k <= m, so_far + level[jnp.abs(m - k)], -jnp.inf))
+
+            return lax.map(entry, k, batch_size=min(limit + 1, 257)), None
+
+        product, _ = lax.scan(convolve, series[0], series[1:])
+        return (product + gammaln(k + 1.0) - coupling * k**2)[jnp.round(total).astype(int)]
+
+
+@dataclass(frozen=True)
+class Signs(Categories):
+    """Activation, repression and dual. Unknown is a type of its own."""
+
+    name = "signs"
+    on = "links"
+
+    def read(self, network: Network) -> tuple[tuple[str, ...], NDArray[Any]]:
+        if network.signs is None:
+            raise InputError(
+                "The network has no link signs. Name their column with --sign, or drop --signed."
+            )
+        present, levels = np.unique(network.signs, return_inverse=True)
+        return tuple(SIGNS[code] for code in present), levels
+
+
+@dataclass(frozen=True)
+class Labels(Categories):
+    """Node labels, such as a gene's function. An unlabelled node neither matches nor differs."""
+
+    name = "labels"
+    on = "nodes"
+
+    def read(self, network: Network) -> tuple[tuple[str, ...], NDArray[Any]]:
+        labels = network.labels or ()
+        names = sorted({label for label in labels if label is not None})
+        if not names:
+            raise InputError("The network has no node labels. Give them with --node-labels.")
+        if len(names) > _MAX_LABELS:
+            raise InputError(
+                f"There are {len(names):,} different node labels, and the limit is "
+                f"{_MAX_LABELS:,}. Group them into broader classes."
+            )
+        index: dict[str | None, int] = {name: level for level, name in enumerate(names)}
+        return tuple(names), np.array([index.get(label, -1) for label in labels])
+
+
+@dataclass(frozen=True)
+class Strengths(Term):
+    """Link weights in up to 8 quantile levels, spaced evenly on [0, 1].
+
+    The mismatch is the squared distance between levels. Quantiles make it independent of the
+    weights' unit and of their outliers.
+    """
+
+    name = "strengths"
+    on = "links"
+
+    def read(self, network: Network) -> tuple[tuple[str, ...], NDArray[Any]]:
+        if network.weights is None:
+            raise InputError(
+                "The network has no link weights. Name their column with --weight, "
+                "or drop --weighted."
+            )
+        known = np.isfinite(network.weights)
+        values, which, ties = np.unique(
+            network.weights[known], return_inverse=True, return_counts=True
+        )
+        bins = np.arange(len(values))
+        if len(values) > _STRENGTH_LEVELS:
+            middle_rank = (np.cumsum(ties) - ties / 2) / ties.sum()
+            bins = np.unique((middle_rank * _STRENGTH_LEVELS).astype(int), return_inverse=True)[1]
+        groups = [values[bins == level] for level in np.unique(bins)]
+        names = tuple(f"{g[0]:.4g}" if len(g) == 1 else f"{g[0]:.4g} to {g[-1]:.4g}" for g in groups)
+        levels = np.full(len(known), -1)
+        levels[known] = bins[which]
+        return names, levels
+
+    def statistic(self, counts: Array, p: ArrayLike) -> Array:
+        """1/2p times the sum of squared distances over ordered pairs of instances."""
+        x = _spacing(len(counts))
+        return (counts.sum() * (counts @ x**2) - (counts @ x) ** 2) / jnp.maximum(p, 1)
+
+    def log_normaliser(
+        self, penalty: ArrayLike, base: Array, total: Array, p: ArrayLike, limit: int
+    ) -> Array:
+        """A Hubbard-Stratonovich integral, by a trapezoid rule that is exact to rounding."""
+        if len(base) == 1:
+            return jnp.zeros(())
+        x = _spacing(len(base))
+        coupling = penalty / jnp.maximum(p, 1)
+        # The integrand is a mixture of unit normals, so a step of 0.7 errs by 1e-17. The added
+        # 1e-12 keeps the square root differentiable at a penalty of zero.
+        step, reach = 0.7, math.sqrt(MAX_PENALTY * limit / 2) + 9
+        t = step * jnp.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)
+        pull = jnp.sqrt(2 * coupling + 1e-12) * t[:, None] * x
+        one = logsumexp(jnp.log(base) - coupling * total * x**2 + pull, axis=1)
+        return logsumexp(total * one - t**2 / 2) - logsumexp(-(t**2) / 2)
+
+
+def _spacing(levels: int) -> Array:
+    return jnp.linspace(-0.5, 0.5, levels)
+
+
+@dataclass(frozen=True)
+class EmptyRoles(Term):
+    """An instance may leave one role empty, at a cost: the log-odds against an empty role.
+
+    Being empty is a state of the alignment, like a gap in a sequence, and the null has no such
+    state. So the base weights are 1, and with no empty role the score is that of the plain model.
+    """
+
+    name = "empty"
+    on = "nodes"
+    absent = 1
+
+    def read(self, network: Network) -> tuple[tuple[str, ...], NDArray[Any]]:
+        return ("filled", "empty"), np.zeros(network.node_count, int)
+
+    def base(self, levels: NDArray[Any], count: int) -> NDArray[np.float64]:
+        return np.ones(2)
+
+    def statistic(self, counts: Array, p: ArrayLike) -> Array:
+        return counts[1]
+
+    def log_normaliser(
+        self, penalty: ArrayLike, base: Array, total: Array, p: ArrayLike, limit: int
+    ) -> Array:
+        return total * jax.nn.softplus(-jnp.asarray(penalty))

@@ -1,0 +1,89 @@
+import itertools
+
+import jax
+import numpy as np
+import pytest
+
+from motifmodel.errors import InputError
+from motifmodel.inference.likelihood import refit, uncertainty
+from motifmodel.ensembles import Slots
+from motifmodel.network.graph import Network
+from motifmodel.search.subgraphs import Group, Layout, Model, Subgraphs
+from motifmodel.terms import EmptyRoles, Labels, Signs, Strengths
+
+pytestmark = pytest.mark.usefixtures("x64")
+
+BASE = np.array([0.5, 0.3, 0.2])
+TERMS = [(Signs(), BASE), (Labels(), BASE), (Strengths(), BASE), (EmptyRoles(), np.ones(2))]
+IDS = [term.name for term, _ in TERMS]
+
+
+def counts_of(levels, base):
+    return (levels[..., None] == np.arange(len(base))).sum(axis=-2).astype(float)
+
+
+@pytest.mark.parametrize(("term", "base"), TERMS, ids=IDS)
+def test_sums_to_one(term, base):
+    ratio = jax.jit(jax.vmap(lambda x, nu: term.log_ratio(x[None], nu, base, 6.0, 8), (0, None)))
+    for total, penalty in itertools.product((0, 1, 5), (0.0, 2.5, 40.0)):
+        levels = np.array(list(itertools.product(range(len(base)), repeat=total)), int)
+        probability = base[levels].prod(axis=1) * np.exp(ratio(counts_of(levels, base), penalty))
+        assert probability.sum() == pytest.approx(1, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("term", "distance"),
+    [(Signs(), np.not_equal), (Strengths(), lambda a, b: ((a - b) / 2) ** 2)],
+    ids=["signs", "strengths"],
+)
+def test_statistic_is_the_pairwise_mismatch(term, distance):
+    levels = np.array([0, 2, 2, 1, 0])
+    pairwise = distance(levels[:, None], levels).sum() / (2 * 7)
+    assert term.statistic(counts_of(levels, BASE), 7.0) == pytest.approx(pairwise)
+
+
+@pytest.mark.parametrize(("term", "base"), TERMS, ids=IDS)
+def test_derivatives_match_finite_differences(term, base):
+    counts = np.array([[4.0, 1, 1], [0, 2, 3]])[:, : len(base)]
+    value = jax.jit(lambda penalty: term.log_ratio(counts, penalty, base, 6.0, 8))
+    slope, curve = jax.jit(jax.grad(value)), jax.jit(jax.hessian(value))
+    for at in (0.0, 1.7):
+        assert slope(at) == pytest.approx((value(at + 1e-6) - value(at)) / 1e-6, abs=1e-4)
+        assert curve(at) == pytest.approx((slope(at + 1e-4) - slope(at)) / 1e-4, abs=2e-3)
+
+
+@pytest.mark.parametrize("term", [Signs(), Labels(), Strengths()], ids=IDS[:3])
+def test_a_constant_feature_adds_nothing(term):
+    ends = np.array([0, 1], np.int32), np.array([1, 2], np.int32)
+    network = Network(("a", "b", "c"), *ends, True, np.ones(2, np.int8), np.full(2, 0.3), ("x",) * 3)
+    names, levels = term.read(network)
+    base, counts = term.base(levels, len(names)), np.array([[5.0], [2.0]])
+    assert term.log_ratio(counts, 3.0, base, 5.0, 8) == pytest.approx(0, abs=1e-10)
+    np.testing.assert_allclose(term.fields(counts, 3.0, base, 5.0), 0, atol=1e-10)
+    with pytest.raises(InputError, match="The network has no"):
+        term.read(Network(network.names, *ends))
+
+
+def test_no_empty_role_adds_nothing_at_its_best_cost():
+    assert EmptyRoles().log_ratio(np.array([[9.0, 0]]), 40.0, np.ones(2), 9.0, 16) > -1e-12
+
+
+@pytest.mark.parametrize(("term", "base"), TERMS, ids=IDS)
+def test_fit_recovers_the_penalty(term, base):
+    """Levels come from a Gibbs sampler that knows the statistic only, not the normaliser."""
+    rng, slots, p, penalty = np.random.default_rng(0), Slots(8), 60, 2.2
+    positions = slots.count if term.on == "links" else slots.size
+    energy = jax.jit(jax.vmap(jax.vmap(lambda counts: term.statistic(counts, float(p)))))
+    levels = rng.choice(len(base), (positions, p), p=base / base.sum())
+    for instance in list(range(p)) * 25:
+        others = counts_of(np.delete(levels, instance, axis=1), base)
+        log_weight = np.log(base) - penalty * energy(others[:, None] + np.eye(len(base)))
+        levels[:, instance] = np.argmax(log_weight + rng.gumbel(size=log_weight.shape), axis=1)
+    links = np.ones((p, slots.count), np.uint8)
+    nodes = np.zeros((p, slots.size), np.int32)
+    members = Subgraphs(np.arange(p), nodes, links, links / 2, (levels.T,))
+    model, free = Model(Layout(slots, (term,)), 0.0, (base,)), np.array([False, False, True])
+    group = refit(model, Group(members, np.ones(3)), free)
+    value, error = uncertainty(model, group, free)[2]
+    assert error < 0.4
+    assert abs(value - penalty) < 4 * error
