@@ -26,6 +26,10 @@ from motifmodel.network.readers.values import (
 )
 
 _REMEDY = "correct it, or use --weight none"
+_DIRECTIONS = {
+    **dict.fromkeys(("type", "direction"), (("directed",), ("undirected",))),
+    **dict.fromkeys(("directed", "isdirected"), (("1", "true", "yes"), ("0", "false", "no"))),
+}
 
 
 def add_attributes(
@@ -172,8 +176,9 @@ def _holds_numbers(column: Column) -> bool:
 
 
 def _add_directions(links: Links, others: Sequence[Column]) -> None:
-    """Gephi says of each row whether it is directed."""
+    """Gephi, WGCNA and OmniPath say of each row whether it is directed."""
     for column in others:
-        if column.key == "type" and column.among(["directed", "undirected"]).all() and len(column):
-            links.two_way = column.among(["undirected"])
+        answers = _DIRECTIONS.get(column.key)
+        if answers and len(column) and column.among(answers[0] + answers[1]).all():
+            links.two_way = column.among(answers[1])
             links.directed = True

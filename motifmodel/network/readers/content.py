@@ -9,6 +9,7 @@ import io
 import lzma
 import re
 import sys
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -133,10 +134,17 @@ def decode(data: bytes, request: Request) -> str:
         raise InputError(
             f"line {line} is not valid {encoding}: save the file as UTF-8, or check --encoding"
         ) from None
-    text = text.rstrip("\x1a\0").replace("\ufeff", "")
+    text = tidy(text.rstrip("\x1a\0"))
     if "\0" in text or re.search(r"[\x01-\x08\x0e-\x1a].*[\x01-\x08\x0e-\x1a]", text[:2000]):
         raise InputError("this is not text or a workbook: export the links as CSV")
     return re.sub(r"\r\r?\n?", "\n", text.replace("\r\n", "\n")) if "\r" in text else text
+
+
+def tidy(text: str) -> str:
+    """Names that look the same are the same: accents are composed, and invisible marks go."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
 
 
 def _wide_encoding(data: bytes) -> str | None:

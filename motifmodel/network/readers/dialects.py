@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from motifmodel.network.readers import headers
 from motifmodel.network.readers.links import Links
-from motifmodel.network.readers.options import Request
+from motifmodel.network.readers.options import Request, quoted
 from motifmodel.network.readers.splitting import numbered_lines
 from motifmodel.network.readers.table import Column, Records, Table, plain
 
@@ -35,6 +35,9 @@ def apply_dialect(
     elif "neuron1 neuron2 type" in keys and (kind := table.named("type")) is not None:
         if set(kind.values) <= _WORM_TYPES and not request.given("source", "target"):
             return others, valid & _orient_synapses(links, kind, request)
+    elif (arrows := table.named("direction")) is not None and _holds_arrows(arrows):
+        _follow_arrows(links, arrows, request)
+        return [column for column in others if column is not arrows], valid
     elif "regulatedid" in keys or any("regulondb" in line.lower() for line in table.comments):
         links.format = "RegulonDB table"
     elif not table.has_header and _is_fanmod(links, others, request):
@@ -51,17 +54,34 @@ def apply_dialect(
 
 def _orient_synapses(links: Links, kind: Column, request: Request) -> NDArray[np.bool_]:
     """WormAtlas lists each synapse twice: as sent (S, Sp) and as received (R, Rp)."""
-    received = kind.among(["R", "Rp"])
-    links.source, links.target = (
-        np.where(received, links.target, links.source),
-        np.where(received, links.source, links.target),
-    )
+    _turn(links, kind.among(["R", "Rp"]))
     links.format = "WormAtlas table"
     request.note(
         "Rows of type R and Rp were turned round, and those of type NMJ, which name no muscle, "
         "dropped. To leave out gap junctions, use --where Type!=EJ."
     )
     return ~kind.among(["NMJ"])
+
+
+def _holds_arrows(column: Column) -> bool:
+    drawn = all(re.fullmatch(r"[<|]?-+[>|]?", value) for value in column.values)
+    return drawn and any(value[0] != "-" for value in column.values)
+
+
+def _follow_arrows(links: Links, arrows: Column, request: Request) -> None:
+    """Reactome draws each link's direction: ``->``, ``|-``, ``<->``, or ``-`` for none."""
+    back = arrows.among(value for value in arrows.values if value[0] != "-")
+    forth = arrows.among(value for value in arrows.values if value[-1] != "-")
+    _turn(links, back & ~forth)
+    links.directed, links.two_way = True, back == forth
+    request.note(f"Links follow the arrows in {quoted(arrows.name)}.")
+
+
+def _turn(links: Links, rows: NDArray[np.bool_]) -> None:
+    links.source, links.target = (
+        np.where(rows, links.target, links.source),
+        np.where(rows, links.source, links.target),
+    )
 
 
 def _is_fanmod(links: Links, others: list[Column], request: Request) -> bool:

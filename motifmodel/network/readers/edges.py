@@ -2,35 +2,52 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.errors import InputError
-from motifmodel.network.readers import dialects, headers
+from motifmodel.network.readers import dialects, headers, suspicions
 from motifmodel.network.readers.attributes import add_attributes
-from motifmodel.network.readers.ends import choose_ends
+from motifmodel.network.readers.ends import choose_ends, same_thing
 from motifmodel.network.readers.links import Links
-from motifmodel.network.readers.options import Request, examples
+from motifmodel.network.readers.options import Request, quoted
 from motifmodel.network.readers.table import Column, Table, number_distinct
+from motifmodel.network.readers.values import number
 
 
 def read_edges(table: Table, request: Request) -> Links:
     table = dialects.with_cytoscape_ends(table)
     source, target = choose_ends(table, request)
-    _check_short_rows(table, source, target, request)
     links = join_ends(source, target, ", ".join(filter(None, ["edge list", table.layout])))
+    guess = not table.has_header and not request.given("header") and table.unit == "line"
+    counts = guess and suspicions.starts_with_counts(links, table, request)
+    if counts:
+        table.short = table.short[table.short[:, 0] != table.lines[0]]
+        for column in table.columns[2:]:
+            column.blank(table.lines == table.lines[0])
+    _check_short_rows(table, source, target, request)
     links.columns = {"source": table.title(source), "target": table.title(target)}
     valid = _complete_rows(links, table, source, target, request)
+    valid[:1] &= not counts
     others = [c for c in table.columns if c is not source and c is not target and not c.empty]
     others, valid = dialects.apply_dialect(links, table, others, valid, request)
     last = max(table.columns.index(source), table.columns.index(target))
     after = [column for column in others if table.columns.index(column) > last]
+    if after and not table.has_header and last > 1 and same_thing(target, after[0]):
+        after = after[1:]  # the target's id
     third = after[0] if after and (not table.has_header or len(after) == 1) else None
     if third is not None and third.name and not _may_be_weight(third):
         third = None
     if not table.has_header and not request.given("header", "format"):
-        _question_first_row(links, table, request)
-    return add_attributes(links, table, request, others=others, third=third, valid=valid)
+        suspicions.question_first_row(links, table, request)
+    add_attributes(links, table, request, others=others, third=third, valid=valid)
+    if after and after[0] is not third:
+        _question_flags(links, after[0], request)
+    if links.directed is not False:
+        suspicions.question_sides(links, request)
+    return links
 
 
 def join_ends(source: Column, target: Column, kind: str) -> Links:
@@ -42,6 +59,8 @@ def join_ends(source: Column, target: Column, kind: str) -> Links:
 
 def _may_be_weight(column: Column) -> bool:
     """A lone further column is a weight, unless its name says that it is something else."""
+    if column.key in ("edge", "isedge", "hasedge", "islink") and _holds_flags(column):
+        return True
     unlike = ("id", "time", "year", "date", "pmid", "pubmed", "pval", "fdr", "qval", "padj", "rank")
     return not (
         column.key in (*headers.ROW_NUMBERS, "key", "p", "directed", "type")
@@ -49,6 +68,22 @@ def _may_be_weight(column: Column) -> bool:
         or column.key.endswith(unlike)
         or column.name.casefold().startswith(("is_", "has_"))
     )
+
+
+def _holds_flags(column: Column) -> bool:
+    """Whether it has both 0 and 1, and nothing else."""
+    return len(set(column.sample)) <= 4 and set(map(number, column.values[:9])) == {0, 1}
+
+
+def _question_flags(links: Links, column: Column, request: Request) -> None:
+    """A column of 0 and 1 after the ends may say which rows are links."""
+    if request.given("weight", "where") or column.name in links.columns.values():
+        return
+    if not re.search("direct|stimul|inhib", column.key) and _holds_flags(column):
+        request.doubt(
+            f"Rows with 0 in {quoted(column.name)} were kept as links. If 0 means no link, give "
+            "that column as --weight."
+        )
 
 
 def _check_short_rows(table: Table, source: Column, target: Column, request: Request) -> None:
@@ -85,6 +120,10 @@ def _complete_rows(
             f"Rows with no source or no target were dropped: {np.count_nonzero(~valid):,}, first "
             f"on {table.place(np.argmin(valid))}. To use other columns, give --source and --target."
         )
+    if len(links) and re.fullmatch("[-=:]{3,}", links.names[links.source[0]]):
+        valid[0] = False  # the rule under a header
+        for column in table.columns:
+            column.blank(table.lines == table.lines[0])
     if source.name in links.names and target.name in links.names and table.has_header:
         repeated = source.among([source.name]) & target.among([target.name]) & valid
         if repeated.any():
@@ -93,18 +132,3 @@ def _complete_rows(
                 column.blank(repeated)
             valid &= ~repeated
     return valid
-
-
-def _question_first_row(links: Links, table: Table, request: Request) -> None:
-    """An unknown header over text cannot be told from a link, but it is a link apart."""
-    if len(links) < 4:
-        return
-    uses = np.bincount(links.source, minlength=len(links.names))
-    uses += np.bincount(links.target, minlength=len(links.names))
-    apart = (uses[links.source] == 1) & (uses[links.target] == 1)
-    names = [links.names[links.source[0]], links.names[links.target[0]]]
-    if apart[0] and apart[1:].mean() < 0.05 and not any(name.isdecimal() for name in names):
-        request.doubt(
-            f"The names on {table.place(0)} ({examples(names)}) come up nowhere else, and were "
-            "read as a link. If they are a header, use --header."
-        )

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from motifmodel.errors import InputError
 from motifmodel.network.readers import headers
 from motifmodel.network.readers.options import Request, quoted
+from motifmodel.network.readers.suspicions import OVERRIDE, question_unused
 from motifmodel.network.readers.table import Column, Table
 from motifmodel.network.readers.values import is_numeric, sign
-
-_OVERRIDE = "If that is wrong, use --source and --target."
 
 
 def choose_ends(table: Table, request: Request) -> tuple[Column, Column]:
@@ -25,7 +22,7 @@ def choose_ends(table: Table, request: Request) -> tuple[Column, Column]:
         if source is target:
             raise InputError("--source and --target name the same column: choose two")
         return source, target
-    found = _by_name(table, request) or _by_place(table, request)
+    found = _by_name(table, request) or _by_words(table, request) or _by_place(table, request)
     if source is not None:
         return source, found[0] if found[1] is source else found[1]
     if target is not None:
@@ -42,9 +39,28 @@ def _by_name(table: Table, request: Request) -> tuple[Column, Column] | None:
         if keys.count(column.key) > 1:
             request.doubt(
                 f"Several columns are called {quoted(column.name)}, and the first was used. "
-                + _OVERRIDE
+                + OVERRIDE
             )
     return source, target
+
+
+def _by_words(table: Table, request: Request) -> tuple[Column, Column] | None:
+    names = [column.name for column in table.columns]
+    sources, targets = (headers.describing(names, end) for end in ("source", "target"))
+    if not sources or not targets:
+        return None
+    source, target = table.columns[sources[0]], table.columns[targets[0]]
+    if len(sources) + len(targets) > 2:
+        _admit_guess(table, source, target, request)
+    return source, target
+
+
+def _admit_guess(table: Table, source: Column, target: Column, request: Request) -> None:
+    if not request.given("source", "target"):
+        request.doubt(
+            f"Links were read from {quoted(table.title(source))} to "
+            f"{quoted(table.title(target))}. {OVERRIDE}"
+        )
 
 
 def _by_place(table: Table, request: Request) -> tuple[Column, Column]:
@@ -63,29 +79,44 @@ def _by_place(table: Table, request: Request) -> tuple[Column, Column]:
         guessed = not table.has_header
         columns = columns[1:]
     source, target = columns[:2]
-    if len(columns) > 2 and _same_thing(source, target):
-        later = [second for first, second in pairwise(columns[2:]) if _same_thing(first, second)]
-        later += [column for column in columns[2:] if _could_be_names(column)]
-        if later:
-            aliases = [c for c in columns[: columns.index(later[0])] if _same_thing(source, c)]
-            others = [c for c in later if c not in aliases and not _same_thing(source, c)]
-            if others:
-                request.doubt(
-                    f"{quoted(table.title(source))} and {quoted(table.title(target))} seem to "
-                    f"name the same thing, so links were read from {quoted(table.title(target))} "
-                    f"to {quoted(table.title(others[0]))}. {_OVERRIDE}"
-                )
-                return target, others[0]
+    if len(columns) > 2 and (ends := _past_aliases(columns[:12])):
+        request.doubt(
+            f"{quoted(table.title(source))} and {quoted(table.title(target))} seem to name the "
+            f"same thing, so links were read from {quoted(table.title(ends[0]))} to "
+            f"{quoted(table.title(ends[1]))}. {OVERRIDE}"
+        )
+        return ends
     keys = [source.key, target.key]
     if headers.find_end(keys, "target") == 0 or headers.find_end(keys, "source") == 1:
         source, target, guessed = target, source, True
     unknown = table.has_header and source.name and len(columns) > 3 and not table.comments
-    if (guessed or unknown) and not request.given("source", "target"):
-        request.doubt(
-            f"Links were read from {quoted(table.title(source))} to "
-            f"{quoted(table.title(target))}. {_OVERRIDE}"
-        )
+    if guessed or unknown or target.key in headers.WEIGHTS + headers.SIGNS + headers.KINDS:
+        _admit_guess(table, source, target, request)
+    elif not request.given("source", "target"):
+        question_unused(table, source, target, columns[2:], request)
     return source, target
+
+
+def _past_aliases(columns: list[Column]) -> tuple[Column, Column] | None:
+    """The ends, if the first columns are all one thing, such as its id and its name."""
+    count = 1
+    while count < len(columns) and same_thing(columns[0], columns[count]):
+        count += 1
+    sources, rest = columns[:count], columns[count:]
+    if count == 1:
+        return None
+    for i, column in enumerate(rest):
+        targets = [column, *(c for c in rest[i + 1 : i + 2] if same_thing(column, c))]
+        if len(targets) > 1 or _could_be_names(column):
+            pairs = [(first, second) for first in sources[::-1] for second in targets[::-1]]
+            return max(pairs, key=_merit)
+    return None
+
+
+def _merit(pair: tuple[Column, Column]) -> tuple[bool, int]:
+    """The two ends should be of one kind, and names rather than numbers."""
+    first, second = (column.sample for column in pair)
+    return bool(set(first) & set(second)), -is_numeric(first) - is_numeric(second)
 
 
 def is_counter(column: Column) -> bool:
@@ -117,7 +148,7 @@ def _could_be_names(column: Column) -> bool:
     )
 
 
-def _same_thing(first: Column, second: Column) -> bool:
+def same_thing(first: Column, second: Column) -> bool:
     """Whether each value of one column always comes with the same value of the other."""
     pairs = set(zip(first.sample, second.sample, strict=True))
     if len(pairs) > 1.05 * len(set(first.sample)) or set(first.sample) & set(second.sample):

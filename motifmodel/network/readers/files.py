@@ -15,6 +15,7 @@ from motifmodel.network.readers.gml import read_gml
 from motifmodel.network.readers.graphml import read_graphml
 from motifmodel.network.readers.layout import read_table
 from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.margins import read_framed_matrix
 from motifmodel.network.readers.matrices import is_matrix, read_matrix
 from motifmodel.network.readers.matrixmarket import BANNER, read_matrixmarket
 from motifmodel.network.readers.options import Request
@@ -31,12 +32,14 @@ _OPENINGS = {
 }
 _UNREAD = {
     "JSON": r"\A(\{\s*[\"}]|\[\s*[\[{\"\]])",
-    "Graphviz DOT": r"\A(strict\s+)?(di)?graph\b[^\n{]{0,80}\s?\{",
+    "Graphviz DOT": r"\A(/\*.*\*/\s*)?(strict\s+)?(di)?graph\b[^\n{]{0,80}\s?\{",
     "UCINET DL": r"\Adl[\s,]+n[rc]?\s*=",
     "GDF": r"\Anodedef>",
     "LEDA": r"\Aleda\.graph",
     "a Git LFS pointer": r"\Aversion https://git-lfs",
 }
+_LOOK_ALIKES = {".adjlist", ".multiline_adjlist", ".gmt", ".lgl", ".tgf"}
+"""Formats whose content can pass for an edge list."""
 
 
 def read_file(path: Path | None, request: Request) -> Links:
@@ -73,12 +76,19 @@ def _sniff(text: str, suffixes: list[str]) -> str | None:
     for kind, opening in _UNREAD.items():
         if re.search(opening, start, re.IGNORECASE):
             raise InputError(f"this is {kind}, which is not read: give an edge list or GraphML")
+    for suffix in _LOOK_ALIKES.intersection(suffixes[-2:]):
+        raise InputError(
+            f"the {suffix} format is not read: give an edge list, or if this is one, use "
+            "--format edges"
+        )
     return "mtx" if ".mtx" in suffixes and re.match(r"(\d+)\s+\1\s+\d+\n", start) else None
 
 
 def _read_delimited(
     text: str, separator: str, path: Path | None, suffixes: list[str], request: Request
 ) -> Links:
+    if (framed := read_framed_matrix(text, separator, request)) is not None:
+        return read_matrix(framed, request)
     if is_sif(text, separator, suffixes, request):
         return read_sif(text, separator, request)
     table = read_table(text, separator, request)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 WEIGHTS = (
     "weight", "weights", "edgeweight", "combinedscore", "importance", "score", "strength", "value",
     "nbr", "synapses", "syncount", "count", "confidence", "correlation", "cor", "coefmean",
-    "likelihood", "probability", "mi", "w",
+    "likelihood", "probability", "mi", "w", "numberofconnections",
 )  # fmt: skip
 SIGNS = ("sign", "signs", "edgesign", "mor")
 """Columns that hold nothing but signs."""
@@ -54,17 +54,34 @@ def find_ends(keys: list[str]) -> Ends | None:
     if len(keys) > 200:
         return None
     source, target = find_end(keys, "source"), find_end(keys, "target")
+    if source is not None and keys[source] == "source":
+        # Before a column of regulators, "source" says where the evidence comes from.
+        later = _best(keys[source + 1 : target], "tf|transcriptionfactor|regulator")
+        source = source if later is None else source + 1 + later
     if source is not None and target is None and re.match("tf|transcr|regul|sigma", keys[source]):
         target = _best(keys, "gene|operon")
     if source is not None and target is not None and source != target:
         return Ends(source, target, True)
     pairs = [
-        (not re.search("symbol|preferredname", key), i, keys.index(partner))
+        (not re.search("symbol|preferredname", key), "name" not in key, i, keys.index(series[0]))
         for i, key in enumerate(keys)
-        for partner in _partners(key)
-        if partner in keys
+        if (series := _series(key)) and series[0] in keys and series[1] not in keys
     ]
-    return Ends(*min(pairs)[1:], False) if pairs else None
+    return Ends(*min(pairs)[2:], False) if pairs else None
+
+
+def describing(names: list[str], end: str) -> list[int]:
+    """The columns with a word for this end anywhere in their name, of the most readable kind."""
+    ranks = {}
+    for i, name in enumerate(names[:200]):
+        words = " ".join(re.findall(r"[A-Z]+(?![a-z])|[A-Za-z][a-z]*", name[:200])).casefold()
+        is_target = re.search(r"\b(regulated|target|tg|postsynaptic)\b", words)
+        is_source = re.search(r"\b(tf|transcription factor|regulator|sigma|presynaptic)\b", words)
+        if re.search(r"\b(effect|function|evidence|species|organism|type|site)\b", words):
+            continue
+        if is_target if end == "target" else is_source and not is_target:
+            ranks[i] = bool(re.search(r"id\b|identifier|locus|accession|entrez", words))
+    return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
 
 def find_end(keys: list[str], end: str) -> int | None:
@@ -83,14 +100,16 @@ def _best(keys: list[str], words: str) -> int | None:
     return min(same)[1] if same else None
 
 
-def _partners(key: str) -> list[str]:
-    """What the second column would be called if this were the first: gene1, gene2."""
+def _series(key: str) -> list[str]:
+    """What would follow this name as the first: gene2 makes a pair, and gene3 a matrix."""
     if len(key) > 60:
         return []
     match = re.fullmatch(r"(.+?)([1axi])(symbol|name|id|)", key)
     if not match or not _THING.search(match[1]):
+        match = re.fullmatch(r"(\D+)(1)(\D{4,})", key)
+    if not match or not _THING.search(match[1]):
         return []
-    return [match[1] + {"1": "2", "a": "b", "x": "y", "i": "j"}[match[2]] + match[3]]
+    return [match[1] + chr(ord(match[2]) + step) + match[3] for step in (1, 2)]
 
 
 def is_header_word(key: str) -> bool:

@@ -15,6 +15,7 @@ from motifmodel.network.readers.values import is_number, number, sign
 NO_LINKS = "there are no links in it: give a file with a source and a target on each line"
 _TITLE_ROWS = 60
 _SAMPLE_CELLS = 50_000
+_PROSE = {"the", "of", "by", "and", "is", "are", "in", "with", "for", "that", "each"}
 
 
 def top_rows(text: str, separator: str) -> tuple[list[Row], list[Row]]:
@@ -46,7 +47,7 @@ def read_table(text: str, separator: str, request: Request) -> Table:
     named = False
     if wanted is not False and not commented:
         named = wanted or _is_header(sample[0], sample[1:], request)
-        commented = None if named or wanted is False else _weak_header(comments, sample, separator)
+        commented = None if named else _weak_header(comments, sample, separator)
     if named:
         header, start, sample = sample[0].cells[: sample[0].width], sample[0].line + 1, sample[1:]
         if _has_row_names(header, sample):
@@ -123,7 +124,9 @@ def _commented_header(comments: list[Row], sample: list[Row], separator: str) ->
     for row in reversed(comments):
         for mark in dict.fromkeys((separator, "\t", ",", " ")):
             cells = split((row.comment or "").lstrip("#%/ ").rstrip(mark), mark)
-            if len(cells) in widths and headers.find_ends([plain(cell) for cell in cells]):
+            keys = [plain(cell) for cell in cells]
+            is_prose = mark == " " and ("" in keys[:1] or _PROSE.intersection(keys))
+            if len(cells) in widths and not is_prose and headers.find_ends(keys):
                 return cells
     return None
 
@@ -139,7 +142,7 @@ def _weak_header(comments: list[Row], sample: list[Row], separator: str) -> list
 def _listed_header(comments: list[Row], width: int) -> list[str]:
     """Older RegulonDB files describe each column in a comment: ``# (1) TF name``."""
     found = (re.match(r"#\s*\(?(\d{1,3})\)\s*(.+)", row.comment or "") for row in comments)
-    names = {int(match[1]): match[2].strip() for match in found if match}
+    names = {int(m[1]): re.split(r"\. | \(\+", m[2])[0].strip() for m in found if m}
     return [names.get(i + 1, "") for i in range(width)] if {1, 2} <= names.keys() else []
 
 
@@ -167,13 +170,14 @@ def _stands_out(row: Row, below: list[Row]) -> bool:
     if not below:
         return False
     if not row.cells[0] and row.width > 2 and all(other.cells[0] for other in below):
-        return True
+        heads = row.cells[1 : row.width]
+        return len(set(heads)) == len(heads) or not all(map(is_number, heads))
     labels = [other.cells[0] for other in below]
     if len(labels) > 1 and row.width > 2 and row.cells[1 : len(labels) + 1] == labels:
         return True
     seen = {cell for other in below for cell in other.cells}
     default = [str(i) for i in range(row.width)]
-    if row.cells[: row.width] == default and not any(map(is_number, labels)):
+    if row.cells[: row.width] == default and (row.width > 4 or not any(map(is_number, labels))):
         return True
     if all(re.fullmatch(rf"(V|X|Var|col|Column ?){i + 1}", row.cells[i]) for i in range(row.width)):
         return not seen & set(row.cells)
@@ -187,7 +191,8 @@ def _stands_out(row: Row, below: list[Row]) -> bool:
             return True
         if seen & set(row.cells[:2]) - {""}:
             continue
-        if cells and all(is_number(c) or (i > 1 and sign(c) is not None) for c in cells):
+        odd = sum(not is_number(c) and (i < 2 or sign(c) is None) for c in cells)
+        if cells and odd <= (len(cells) // 10 if i > 1 else 0):
             return True
     return False
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -12,6 +11,7 @@ from motifmodel.errors import InputError
 from motifmodel.network.readers import headers, limits
 from motifmodel.network.readers.ends import is_counter
 from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.margins import match_heads, without_totals
 from motifmodel.network.readers.options import Request, quoted
 from motifmodel.network.readers.table import Column, Table, number_distinct
 from motifmodel.network.readers.values import is_numeric, number, numbers, only, signs_of
@@ -76,13 +76,15 @@ def is_matrix(table: Table, request: Request) -> bool:
         return request.options["format"] == "matrix"
     if request.given("source", "target") or len(table.columns) < 2 or not len(table):
         return False
-    if headers.find_ends([column.key for column in table.columns]):
-        return False
     first, *rest = _used(table)
     if not rest:
         return False
     labels = set(first.sample)
     distinct = len(labels) > 0.9 * len(first.sample)
+    shared = len(labels & {column.name for column in rest})
+    mirrored = distinct and shared > 1 and 2 * shared > min(len(labels), len(rest))
+    if headers.find_ends([column.key for column in table.columns]):
+        return mirrored and all(number(cell) is not None for cell in rest[0].sample)
     numeric = all(number(cell) is not None for c in rest[:20] for cell in c.sample[:50])
     if not table.has_header:
         if not numeric or len(table.short):
@@ -94,8 +96,7 @@ def is_matrix(table: Table, request: Request) -> bool:
         return len(rest) > 2 or _is_bare_matrix([first, *rest], request)
     if is_counter(first) and len(rest) <= 3 and (len(table) != len(rest) or not numeric):
         return False
-    shared = len(labels & {column.name for column in rest})
-    if distinct and shared > 1 and 2 * shared > min(len(labels), len(rest)):
+    if mirrored:
         return True
     if any(column.key in headers.WEIGHTS[:8] + headers.SIGNS for column in rest):
         return False
@@ -161,7 +162,11 @@ def read_matrix(table: Table, request: Request, first: int = 1) -> Links:
         labels = [cell.strip() for cell in corner]
         if not table.has_header:
             heads = labels if len(labels) == len(body) else [table.title(c) for c in body]
-    heads = match_heads(labels, heads, request)
+    labels, heads = (
+        without_totals(labels, heads, "row", request),
+        without_totals(heads, labels, "column", request),
+    )
+    heads, body = match_heads(labels, heads, request), body[: len(heads)]
     rows, values = [], []
     for column in body:
         if "+" in column.sample or {"x", "X"} & set(column.sample):
@@ -169,23 +174,10 @@ def read_matrix(table: Table, request: Request, first: int = 1) -> Links:
             break
     for column in body:
         entries = numbers(table, column, request, "correct it, or use --format edges")
+        entries = entries[: len(labels)]
         rows.append(np.flatnonzero(np.nan_to_num(entries)))
         values.append(entries[rows[-1]])
     places = np.repeat(np.arange(len(body)), [len(found) for found in rows])
     kind = ", ".join(filter(None, ["matrix", table.layout]))
     found = (np.concatenate(rows), places, np.concatenate(values))
     return matrix_links(labels, heads, found, kind, request)
-
-
-def match_heads(labels: list[str], heads: list[str], request: Request) -> list[str]:
-    """The column names, or the row names where R has made the former from the latter."""
-    if len(labels) == len(heads) and labels != heads:
-        mangled = [re.sub(r"[^\w.]", ".", label) for label in labels]
-        pairs = zip(mangled, heads, strict=True)
-        if all(head in (name, f"X{name}", f"V{name}") for name, head in pairs):
-            return labels
-        if heads == [f"V{i + 1}" for i in range(len(heads))]:
-            return labels
-    if len(labels) > 2 * len(heads) and not request.options.get("reverse"):
-        request.note("Links run from rows to columns. If the columns regulate, use --reverse.")
-    return heads

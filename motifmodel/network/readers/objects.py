@@ -12,13 +12,8 @@ from motifmodel.network.readers import headers
 from motifmodel.network.readers.attributes import add_attributes
 from motifmodel.network.readers.edges import read_edges
 from motifmodel.network.readers.links import Links
-from motifmodel.network.readers.matrices import (
-    bare_names,
-    is_matrix,
-    match_heads,
-    matrix_links,
-    read_matrix,
-)
+from motifmodel.network.readers.margins import match_heads, without_totals
+from motifmodel.network.readers.matrices import bare_names, is_matrix, matrix_links, read_matrix
 from motifmodel.network.readers.nodes import distinct_names
 from motifmodel.network.readers.options import Request
 from motifmodel.network.readers.table import Column, Records, Table, plain
@@ -42,9 +37,10 @@ def read_object(given: Any, request: Request) -> tuple[str, Links]:
     if isinstance(given, list | tuple) or hasattr(given, "__array__"):
         kind = "list" if isinstance(given, list | tuple) else "NumPy matrix"
         return kind, _read_array(given, request)
+    kind = f"{type(given).__module__}.{type(given).__name__}".removeprefix("builtins.")
     raise InputError(
-        f"a {type(given).__name__} is not a network: pass a path, a networkx graph, a pandas "
-        "table, or a NumPy or SciPy matrix"
+        f"an object of type {kind} is not read: pass a path, a networkx graph, a pandas table, a "
+        "list of pairs, or a NumPy or SciPy matrix"
     )
 
 
@@ -76,8 +72,14 @@ def _read_frame(frame: Any, request: Request) -> Links:
     named = frame.index.dtype.kind not in "iu" or (
         set(labels) == set(heads) and (not bare or len(heads) > 3)
     )
-    if numeric and named and not has_ends and request.options.get("format") != "edges":
-        values = frame.to_numpy(float, na_value=np.nan)
+    if has_ends and (request.given("source", "target") or len(set(labels) & set(heads)) < 2):
+        named = False
+    if numeric and named and request.options.get("format") != "edges":
+        labels, heads = (
+            without_totals(labels, heads, "row", request),
+            without_totals(heads, labels, "column", request),
+        )
+        values = frame.to_numpy(float, na_value=np.nan)[: len(labels), : len(heads)]
         return _dense_links(labels, match_heads(labels, heads, request), values, request)
     columns = []
     for i, head in enumerate(heads):

@@ -10,10 +10,12 @@ from motifmodel.errors import InputError
 from motifmodel.network.readers import headers
 from motifmodel.network.readers.attributes import add_attributes
 from motifmodel.network.readers.edges import join_ends
+from motifmodel.network.readers.ends import same_thing
 from motifmodel.network.readers.layout import NO_LINKS, top_rows
 from motifmodel.network.readers.links import Links
 from motifmodel.network.readers.options import Request
 from motifmodel.network.readers.splitting import rows
+from motifmodel.network.readers.suspicions import question_sides
 from motifmodel.network.readers.table import Column, Table, plain
 from motifmodel.network.readers.values import is_number, is_numeric, sign
 
@@ -42,7 +44,7 @@ def is_sif(text: str, separator: str, suffixes: list[str], request: Request) -> 
     ]
     if 2 * len(known) > len(kinds):
         return True
-    if is_numeric(list(targets)):
+    if is_numeric(list(targets)) or same_thing(*(Column("", (c[i] for c in full)) for i in (0, 1))):
         return False
     if kinds <= {"1", "-1"} and not is_numeric(list(sources)):
         return True
@@ -51,6 +53,7 @@ def is_sif(text: str, separator: str, suffixes: list[str], request: Request) -> 
 
 def read_sif(text: str, separator: str, request: Request) -> Links:
     sources, kinds, targets, lines, alone = [], [], [], [], []
+    started = False
     for row in rows(text, separator):
         if row.comment is not None:
             continue
@@ -63,6 +66,10 @@ def read_sif(text: str, separator: str, request: Request) -> Links:
                 f"line {row.line} lacks the source, kind of link or target that SIF needs: "
                 "complete it, or use --format edges"
             )
+        first, started = not started, True
+        if first and _is_header(cells, request):
+            request.note(f"Line {row.line} is a header.")
+            continue
         count = len(cells) - 2
         sources += [cells[0]] * count
         kinds += [cells[1]] * count
@@ -88,4 +95,15 @@ def read_sif(text: str, separator: str, request: Request) -> Links:
             "to right. See --undirected and --where interaction=KIND."
         )
     table = Table(columns, np.array(lines, np.int64))
+    question_sides(links, request)
     return add_attributes(links, table, request, others=columns[1:2])
+
+
+def _is_header(cells: list[str], request: Request) -> bool:
+    """SIF has none, but tables in its order do. A kind of link may be called "interaction"."""
+    if (wanted := request.options.get("header")) is not None:
+        return wanted
+    keys = [plain(cell) for cell in cells]
+    if keys[1] in ("interaction", "regulation"):
+        return bool(headers.find_ends(keys)) or headers.is_header_word(keys[0])
+    return keys[1] in (*headers.SIGNS, *headers.KINDS, "predicate", "relationship")

@@ -20,7 +20,7 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", " ": "sp
 _BLOCK = 1 << 18
 _LINES_IN_A_CELL = 100
 _QUOTED = r'"((?:[^"]|"")*+)"'
-_COMMENT = re.compile(r"[ \t]*(#|%|//)")
+_COMMENT = re.compile(r"[ \t]*(#|%|//|```)")
 _NUMBER = re.compile(r"[-+\d.eE]+")
 
 
@@ -83,6 +83,9 @@ def find_separator(text: str, request: Request) -> str:
         numeric = all(_NUMBER.fullmatch(word) for row in words for word in row)
         padded = any("\t\t" in line or "\t" not in line for line in lines)
         mixed = numeric and any(" " in line for line in lines)
+        if regular and len(words[0]) == 3 and all(line.count("\t") == 1 for line in lines):
+            sources, targets, last = zip(*words, strict=True)  # as in "a<tab>b 0.5"
+            mixed |= bool(set(sources) & set(targets)) and all(map(_NUMBER.fullmatch, last))
         return " " if regular and ((uneven and padded) or mixed) else mark
     if mark == ";" and "," in common and all("," in line.split(";")[0] for line in lines):
         mark = ","
@@ -101,6 +104,8 @@ def split(line: str, separator: str) -> list[str]:
             if match[0] == "#" and len(cells) >= 2:
                 break
             cells.append(match[0] if match[1] is None else match[1].replace('""', '"'))
+        if len(cells) == 1 and '"' not in line:
+            return line.split()  # no-break spaces, unless they are inside a name
         return [cell.strip() for cell in cells]
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]

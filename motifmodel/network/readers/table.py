@@ -21,7 +21,7 @@ SAMPLE = 500
 
 def plain(name: str) -> str:
     """A header without its case, punctuation and numbering: ``3)Gene name`` is ``genename``."""
-    return re.sub(r"^[#\s]*\(?\d+\)|[\W_]", "", name.casefold())
+    return re.sub(r"^[#\s]*[(（]?\d+[)）]|[\W_]", "", name.casefold())
 
 
 class Column:

@@ -14,6 +14,7 @@ from typing import Any
 
 from motifmodel.errors import InputError
 from motifmodel.network.readers import headers, limits
+from motifmodel.network.readers.content import tidy
 from motifmodel.network.readers.markup import parse_xml
 from motifmodel.network.readers.options import Request, examples, quoted
 from motifmodel.network.readers.table import plain
@@ -119,5 +120,5 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
 
 
 def _quote(cell: str) -> str:
-    cell = cell.replace("\t", " ").replace("\n", " ").replace("\r", "")
+    cell = tidy(cell).replace("\t", " ").replace("\n", " ").replace("\r", "")
     return '"' + cell.replace('"', '""') + '"' if '"' in cell else cell
