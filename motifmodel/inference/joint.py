@@ -7,6 +7,7 @@ parameter vector called ``fixed`` holds NaN for each parameter that is to be fit
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -89,9 +90,24 @@ def explore(
         for attempt, row in enumerate(pick_seeds(table, len(chains), rng)):
             kept = list(chains[0].groups)
             kept[attempt // 2 % groups] = _seed(table, row, fixed, rng)
-            trial = fill(table, [g if len(g.members) else _seed(table, row, fixed, rng) for g in kept])
+            trial = fill(
+                table, [g if len(g.members) else _seed(table, row, fixed, rng) for g in kept]
+            )
             chains[0] = max(chains[0], improve(table, trial, fixed, rng), key=lambda c: c.score)
     return chains
+
+
+def best_score(
+    parts: Iterable[Table], parameters: NDArray[np.float64], rng: np.random.Generator, starts: int
+) -> float:
+    """A short search at fixed parameters. The empty alignment scores 0."""
+    table = next(parts := iter(parts))
+    seeds = [_seed(table, row, parameters, rng) for row in pick_seeds(table, starts, rng)]
+    chains = [improve(table, fill(table, [seed]), parameters, rng, _EXPLORE) for seed in seeds]
+    best = max(chains, key=lambda chain: chain.score)
+    for table in parts:
+        best = improve(table, best, parameters, rng)
+    return max(improve(table, best, parameters, rng, _POLISH).score, 0.0)
 
 
 def _restart(

@@ -6,34 +6,85 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jax import Array
+from jax import Array, lax
+from jax.typing import ArrayLike
 from numpy.typing import NDArray
+from scipy.special import expit, logit
 
-from motifmodel.ensembles.partition import Strings, string_exponent
+from motifmodel.ensembles.partition import Strings, saddle_exponent, saddle_point, string_exponent
 from motifmodel.inference.maximise import Estimate, estimates, maximise
 from motifmodel.search.subgraphs import Group, Model, Subgraphs, padded, size_class
 from motifmodel.terms import Term
 from motifmodel.terms.builtin import MAX_PENALTY
 
 SIGMA_RANGE = (-20.0, 30.0)
+_LARGEST_EXACT = 512
+_BINS = 32
+
+_strings = jax.jit(Strings.of)
+
+
+class _Histogram(NamedTuple):
+    """Stands in for `Strings` while a large alignment is searched, at a cost that is not O(p²).
+
+    It takes the saddle point, on a quadratic interpolation between a few values of w.
+    """
+
+    w: Any
+    repeats: Any
+    p: Any
+
+    @staticmethod
+    def of(w: NDArray[np.float64]) -> _Histogram:
+        slot = np.nonzero(w > 0)[1]
+        x = logit(w[w > 0])
+        step = (np.ptp(x) + 1e-3) / (_BINS - 3)
+        place = (x - x.min()) / step + 1
+        near = np.round(place).astype(int)
+        d = place - near
+        repeats = sum(
+            np.bincount((near + shift) * w.shape[1] + slot, weight, _BINS * w.shape[1])
+            for shift, weight in ((-1, d * (d - 1) / 2), (0, 1 - d**2), (1, d * (d + 1) / 2))
+        )
+        grid = expit(np.minimum(x.min() + step * (np.arange(_BINS) - 1), 36))
+        rows = np.repeat(grid[:, None], w.shape[1], axis=1)
+        return _Histogram(rows, np.reshape(repeats, rows.shape), float(len(w)))
+
+    def log_z(self, sigma: ArrayLike, mu: ArrayLike) -> Array:
+        m = saddle_point(*lax.stop_gradient((self.w, self.p, sigma, mu, self.repeats)))
+        return saddle_exponent(self.w, self.p, sigma, mu, m, self.repeats)
 
 
 class Statistics(NamedTuple):
-    """All that the score needs of an alignment, padded to a size class."""
+    """All that the score needs of an alignment. Build it under ``jax.enable_x64``."""
 
     k: Any
-    w: Any
     p: Any
+    strings: Strings | _Histogram
     counts: tuple[Any, ...]
     bases: tuple[Any, ...]
     null: Any  # Σ log(P_σ₀ / P_0)
+    room: Any  # its length is the size class of p
 
     @staticmethod
-    def of(model: Model, members: Subgraphs) -> Statistics:
-        k, w = members.links.sum(axis=0, dtype=float), members.w.astype(float)
+    def of(model: Model, members: Subgraphs, *, exact: bool = True) -> Statistics:
+        k, w, p = members.links.sum(axis=0, dtype=float), members.w.astype(float), len(members)
         null = model.sigma0 * k.sum() - np.log1p(w * np.expm1(model.sigma0)).sum()
-        w = padded(w, size_class(len(members)))
-        return Statistics(k, w, float(len(members)), members.level_counts(model), model.bases, null)
+        rows = min(size_class(p), -(-p // 1024) * 1024)
+        strings = _strings(padded(w, rows), float(p)) if exact else _Histogram.of(w)
+        room = np.zeros(rows if model.terms else 0, bool)
+        counts = members.level_counts(model)
+        return Statistics(k, float(p), strings, counts, model.bases, null, room)
+
+    def parts(self, terms: tuple[Term, ...], parameters: Array) -> Array:
+        """Equation 10, then each term's part of the score."""
+        sigma, mu = parameters[0], parameters[1]
+        links = string_exponent(self.k, self.p, sigma, mu) - self.strings.log_z(sigma, mu)
+        rest = (
+            term.log_ratio(self.counts[i], parameters[2 + i], self.bases[i], self.p, len(self.room))
+            for i, term in enumerate(terms)
+        )
+        return jax.numpy.stack([links.sum() - self.null, *rest])
 
 
 def bounds(parameters: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -41,41 +92,50 @@ def bounds(parameters: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return tuple(np.array([SIGMA_RANGE, *[(0.0, MAX_PENALTY)] * (parameters - 1)]).T)
 
 
-def _score(terms: tuple[Term, ...], data: Statistics, strings: Strings, parameters: Array) -> Array:
-    """Equation 10 with the exact Z, plus the terms."""
-    sigma, mu = parameters[0], parameters[1]
-    total = (string_exponent(data.k, data.p, sigma, mu) - strings.log_z(sigma, mu)).sum()
-    for index, term in enumerate(terms):
-        penalty, base = parameters[2 + index], data.bases[index]
-        total += term.log_ratio(data.counts[index], penalty, base, data.p, len(data.w))
-    return total - data.null
-
-
 @jax.jit(static_argnums=0)
 def _maximum(terms: tuple[Term, ...], data: Statistics, start: Array, free: Array) -> Any:
-    strings = Strings.of(data.w, data.p)
     low, high = map(jax.numpy.asarray, bounds(len(start)))
-    return maximise(lambda x: _score(terms, data, strings, x) / data.p, start, free, low, high)
+    return maximise(lambda x: data.parts(terms, x).sum() / data.p, start, free, low, high)
 
 
 @jax.jit(static_argnums=0)
-def _hessian(terms: tuple[Term, ...], data: Statistics, parameters: Array) -> Array:
-    strings = Strings.of(data.w, data.p)
-    return jax.hessian(lambda x: _score(terms, data, strings, x))(parameters)
+def _parts_and_hessian(terms: tuple[Term, ...], data: Statistics, parameters: Array) -> Any:
+    hessian = jax.hessian(lambda x: data.parts(terms, x).sum())(parameters)
+    return data.parts(terms, parameters), hessian
 
 
 def refit(model: Model, group: Group, free: NDArray[np.bool_]) -> Group:
-    """The group with its ``free`` parameters at their maximum, and with its exact score."""
+    """The group with its ``free`` parameters at their maximum, and with its score.
+
+    The score is exact up to 512 members, and by the saddle point beyond.
+    """
     if not len(group.members):
         return group._replace(score=0.0, converged=True)
-    data = Statistics.of(model, group.members)
     with jax.enable_x64(True):
-        best, score, converged = jax.device_get(_maximum(model.terms, data, group.parameters, free))
+        data = Statistics.of(model, group.members, exact=len(group.members) <= _LARGEST_EXACT)
+        return _refitted(model, group, data, free)
+
+
+def _refitted(model: Model, group: Group, data: Statistics, free: NDArray[np.bool_]) -> Group:
+    best, score, converged = jax.device_get(_maximum(model.terms, data, group.parameters, free))
+    converged = converged or not free.any()
     return Group(group.members, np.array(best), float(score) * data.p, bool(converged))
 
 
-def uncertainty(model: Model, group: Group, free: NDArray[np.bool_]) -> list[Estimate]:
-    """Each parameter of a fitted group, with its standard error given the alignment."""
+class Fitted(NamedTuple):
+    """A group at its exact maximum."""
+
+    group: Group
+    estimates: list[Estimate]
+    """Each parameter, with its standard error given the alignment."""
+    parts: NDArray[np.float64]
+    """The score of the links, then of each term."""
+
+
+def conclude(model: Model, group: Group, free: NDArray[np.bool_]) -> Fitted:
+    """Fit a group that has members with the exact Z, whatever its size."""
     with jax.enable_x64(True):
-        hessian = _hessian(model.terms, Statistics.of(model, group.members), group.parameters)
-    return estimates(group.parameters, hessian, free, *bounds(len(free)))
+        data = Statistics.of(model, group.members)
+        group = _refitted(model, group, data, free)
+        parts, hessian = jax.device_get(_parts_and_hessian(model.terms, data, group.parameters))
+    return Fitted(group, estimates(group.parameters, hessian, free, *bounds(len(free))), parts)

@@ -45,7 +45,7 @@ class Schedule(NamedTuple):
 
 def fill(table: Table, seeds: Sequence[Group]) -> Chain:
     """A first alignment: pack the matches of the seeds greedily, each into its best group."""
-    matches = [table.match(Profile.of(table.model, _bounded(seed))) for seed in seeds]
+    matches = [table.match(Profile.of(table.model, bounded(seed))) for seed in seeds]
     gains = np.array([match.gain for match in matches])
     best = Matches(table, gains.max(axis=0), matches[0].order)
     rows = best.ranked(min(0, best.gain.max() - 1))
@@ -76,7 +76,8 @@ def advance(table: Table, chain: Chain, schedule: Schedule, rng: np.random.Gener
     return _read_seats(table.model, chain, pool, rows, best)
 
 
-def _bounded(group: Group) -> Group:
+def bounded(group: Group) -> Group:
+    """The group with μ no larger than a search can use."""
     parameters = group.parameters.copy()
     parameters[1] = min(parameters[1], MAX_SEARCH_MU)
     return group._replace(parameters=parameters)
@@ -84,7 +85,7 @@ def _bounded(group: Group) -> Group:
 
 def _pool(table: Table, chain: Chain, rows: int, rng: np.random.Generator) -> list[Subgraphs]:
     """The members, then the most promising other candidates, as each group aligns them."""
-    profiles = [Profile.of(table.model, _bounded(group)) for group in chain.groups]
+    profiles = [Profile.of(table.model, bounded(group)) for group in chain.groups]
     matches = [table.match(profile) for profile in profiles]
     members = Subgraphs.join([group.members for group in chain.groups])
     others = np.flatnonzero(~np.isin(table.subgraphs.ids, members.ids))
@@ -127,7 +128,7 @@ def _kernel_inputs(
     problem: list[Any] = [
         _pair_ids(pool[0].nodes, rows),
         null,
-        np.array([_bounded(group).parameters for group in chain.groups], np.float32),
+        np.array([bounded(group).parameters for group in chain.groups], np.float32),
         np.float32(model.sigma0),
         tuple(base.astype(np.float32) for base in model.bases),
         np.int32(chain.wanted),

@@ -44,6 +44,14 @@ class Profile(NamedTuple):
         )
         return Profile(sigma + mu * (2 * members.consensus - 1), gains)
 
+    def plain(self) -> list[Any]:
+        """As lists, for a checkpoint."""
+        return [array.tolist() for array in (self.field, *self.gains)]
+
+    @staticmethod
+    def read(plain: list[Any]) -> Profile:
+        return Profile(np.array(plain[0]), tuple(map(np.array, plain[1:])))
+
 
 @jax.jit(static_argnums=0)
 def term_gains(term: Term, counts: Any, penalty: float, base: Any, p: float) -> jax.Array:

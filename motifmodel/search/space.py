@@ -14,7 +14,7 @@ from motifmodel.network.probabilities import LinkProbabilities
 from motifmodel.search.matching import Table
 from motifmodel.search.subgraphs import Model, Subgraphs
 
-_PART_ROWS = 400_000
+PART_ROWS = 400_000
 _BLOCK_ROWS = 16_384
 
 
@@ -32,7 +32,7 @@ class Space:
 
     @property
     def parts(self) -> int:
-        return max(1, -(-len(self) // _PART_ROWS))
+        return max(1, -(-len(self) // PART_ROWS))
 
     def part(self, index: int) -> Table:
         """Every ``parts``-th candidate, so that each part covers the whole network."""

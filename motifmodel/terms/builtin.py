@@ -119,7 +119,9 @@ class Strengths(Term):
             middle_rank = (np.cumsum(ties) - ties / 2) / ties.sum()
             bins = np.unique((middle_rank * _STRENGTH_LEVELS).astype(int), return_inverse=True)[1]
         groups = [values[bins == level] for level in np.unique(bins)]
-        names = tuple(f"{g[0]:.4g}" if len(g) == 1 else f"{g[0]:.4g} to {g[-1]:.4g}" for g in groups)
+        names = tuple(
+            f"{g[0]:.4g}" if len(g) == 1 else f"{g[0]:.4g} to {g[-1]:.4g}" for g in groups
+        )
         levels = np.full(len(known), -1)
         levels[known] = bins[which]
         return names, levels

@@ -4,9 +4,9 @@ import jax
 import numpy as np
 import pytest
 
+from motifmodel.ensembles import Slots
 from motifmodel.errors import InputError
 from motifmodel.inference.likelihood import refit, uncertainty
-from motifmodel.ensembles import Slots
 from motifmodel.network.graph import Network
 from motifmodel.search.subgraphs import Group, Layout, Model, Subgraphs
 from motifmodel.terms import EmptyRoles, Labels, Signs, Strengths
@@ -55,7 +55,9 @@ def test_derivatives_match_finite_differences(term, base):
 @pytest.mark.parametrize("term", [Signs(), Labels(), Strengths()], ids=IDS[:3])
 def test_a_constant_feature_adds_nothing(term):
     ends = np.array([0, 1], np.int32), np.array([1, 2], np.int32)
-    network = Network(("a", "b", "c"), *ends, True, np.ones(2, np.int8), np.full(2, 0.3), ("x",) * 3)
+    network = Network(
+        ("a", "b", "c"), *ends, True, np.ones(2, np.int8), np.full(2, 0.3), ("x",) * 3
+    )
     names, levels = term.read(network)
     base, counts = term.base(levels, len(names)), np.array([[5.0], [2.0]])
     assert term.log_ratio(counts, 3.0, base, 5.0, 8) == pytest.approx(0, abs=1e-10)

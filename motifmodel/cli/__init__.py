@@ -1,0 +1,76 @@
+"""The command line. Nothing here imports NumPy, numba or JAX before a command runs."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from motifmodel import __version__
+from motifmodel.cli import analyses, listings
+from motifmodel.cli.info import info
+from motifmodel.errors import InputError, InputWarning
+from motifmodel.reporting.text import visible
+
+app = typer.Typer(
+    help="Find probabilistic network motifs: families of similar subgraphs. "
+    "Start with `motifmodel info FILE`, or try `motifmodel fit demo`.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    analyses.fit,
+    analyses.discover,
+    analyses.scan,
+    listings.grow,
+    listings.subgraphs,
+    info,
+    listings.report,
+):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"motifmodel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def _say(kind: str, message: Any) -> None:
+    print(f"{kind}: {visible(str(message))}", file=sys.stderr)
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command and return its exit status: 2 for bad input or usage, 130 after Ctrl-C."""
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = lambda message, *_, **__: _say("Warning", message)
+        try:
+            return app(arguments or ["--help"], "motifmodel", standalone_mode=False) or 0
+        except InputError as error:
+            _say("Error", error)
+        except MemoryError:
+            _say("Error", "Out of memory: lower --max-memory, or choose a smaller size.")
+        except typer.TyperException as error:
+            cause = " ".join(getattr(error, "format_message", error.__str__)().split())
+            _say("Error", f"{cause.rstrip('.')}. See --help.")
+    return 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a name the terminal cannot show
+    sys.exit(run(sys.argv[1:]))

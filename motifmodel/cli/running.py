@@ -1,0 +1,162 @@
+"""Running an analysis for the terminal: its shared flags, workers, progress and output."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_type_hints
+
+from typer import Option
+
+from motifmodel.cli.flags import Out
+from motifmodel.errors import InputError
+from motifmodel.reporting.text import visible
+
+if TYPE_CHECKING:
+    from motifmodel.result import Result
+
+CHECKPOINT = ".motifmodel-checkpoint"
+
+
+def _flag(name: str, kind: Any, text: str, panel: str, metavar: str | None = None) -> Any:
+    option = Option(f"--{name}", help=text, metavar=metavar, rich_help_panel=panel)
+    return inspect.Parameter(
+        name.replace("-", "_"),
+        inspect.Parameter.KEYWORD_ONLY,
+        default=False if kind is bool else None,
+        annotation=Annotated[kind if kind is bool else kind | None, option],
+    )
+
+
+_MODEL, _WORK = "The model", "Time and memory"
+_LINK_MODELS = Literal["auto", "product", "maxent"]
+_FLAGS = (
+    inspect.Parameter("out", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Out),
+    _flag("sigma0", float, "Fix the reward for a link under the null.", _MODEL, "X"),
+    _flag("link-model", _LINK_MODELS, "The null probability of a link.", _MODEL),
+    _flag("signed", bool, "Tell activation, repression, dual and unknown apart.", _MODEL),
+    _flag("weighted", bool, "Reward like strengths in aligned links.", _MODEL),
+    _flag("empty-roles", bool, "Let an instance leave one role empty.", _MODEL),
+    _flag("max-memory", str, "Sample the candidates beyond this. 4GB by default.", _WORK, "SIZE"),
+    _flag("workers", int, "Jobs to run at once. By default one for each core.", _WORK, "N"),
+    _flag("scheduler", str, "Run the jobs on this Dask cluster.", _WORK, "ADDRESS"),
+    _flag("resume", bool, "Continue the run that was interrupted in --out.", _WORK),
+)
+
+
+def analysis(command: Callable[..., Result]) -> Callable[..., None]:
+    """Add the shared flags to a command that takes them as ``options``, and show its result."""
+    hints = get_type_hints(
+        command, localns={"Network": object, "Result": object}, include_extras=True
+    )
+    own = [
+        parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=hints[name])
+        for name, parameter in inspect.signature(command).parameters.items()
+        if name != "options"
+    ]
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        options = {flag.name: arguments.pop(flag.name) for flag in _FLAGS}
+        out, scheduler = options.pop("out"), options.pop("scheduler")
+        report, posterior = not arguments.get("quick"), arguments.get("posterior", False)
+        check_folder(out, report=report or posterior, posterior=posterior)
+        checkpoint = None if out is None else Path(os.path.expanduser(out), CHECKPOINT)
+        if checkpoint and os.path.lexists(checkpoint) and not options["resume"]:
+            _tell("An interrupted run left work in this folder: --resume would use it.")
+        _cache_compilations()
+        with ExitStack() as stack:
+            if scheduler is not None:
+                from motifmodel.inference.cluster import dask_executor
+
+                options["executor"] = stack.enter_context(dask_executor(scheduler))
+            options |= {"progress": stack.enter_context(_progress()), "checkpoint": checkpoint}
+            try:
+                result = command(**arguments, options=options)
+            except KeyboardInterrupt:
+                if checkpoint and checkpoint.exists():
+                    _tell("Interrupted. The same command with --resume continues from here.")
+                raise
+        draws = None
+        if posterior and result.motifs:
+            from motifmodel.diagnostics.posterior import with_posterior
+
+            result, draws = with_posterior(result)
+        deliver(result, out, report=report or posterior, posterior=draws)
+        if checkpoint:
+            checkpoint.unlink(missing_ok=True)
+
+    parameters = [*own, *_FLAGS]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    del run.__wrapped__
+    return run
+
+
+def check_folder(out: str | None, *, report: bool = True, posterior: bool = False) -> None:
+    """Refuse now what could not be saved after the work is done."""
+    from motifmodel.reporting.folder import check_writable
+
+    if out is not None:
+        check_writable(out, report=report, posterior=posterior)
+    elif posterior:
+        raise InputError("--posterior writes a file: name its folder with --out.")
+
+
+def deliver(result: Result, out: str | None, *, report: bool = True, posterior: Any = None) -> None:
+    """Save first, so that a closed pipe loses nothing. Print even if saving fails."""
+    try:
+        folder = None if out is None else result.save(out, report=report, posterior=posterior)
+    finally:
+        print(result.summary(), flush=True)
+    if folder is not None:
+        _tell(f"Wrote {folder / ('report.html' if report else 'result.json')}")
+
+
+def _tell(message: str) -> None:
+    print(visible(message), file=sys.stderr)
+
+
+def _cache_compilations() -> None:
+    import jax
+    from platformdirs import user_cache_path
+
+    with suppress(OSError):  # without a cache, each run compiles again
+        if not jax.config.jax_compilation_cache_dir:
+            folder = user_cache_path("motifmodel") / "jax"
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                jax.config.update("jax_compilation_cache_dir", str(folder))
+        jax.config.update("jax_persistent_cache_min_compile_time_secs", 0)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Bars in a terminal. In a log, a line as each step begins."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(elapsed_when_finished=True),
+    )
+    bars = progress.Progress(*columns, console=console, transient=True, speed_estimate_period=600)
+    tasks: dict[str, progress.TaskID] = {}
+
+    def show(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            tasks[label] = bars.add_task(label, total=total, completed=done)
+            if not console.is_terminal:
+                _tell(f"{label} ({done} of {total} were kept) ..." if done else f"{label} ...")
+        bars.update(tasks[label], completed=done, total=total)
+
+    with bars if console.is_terminal else ExitStack():
+        yield show

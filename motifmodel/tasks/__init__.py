@@ -1,0 +1,1 @@
+"""One function for each command. They check their arguments, and deal in names and files."""

@@ -1,0 +1,34 @@
+"""Checking the numbers that a task is given."""
+
+from __future__ import annotations
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+from motifmodel.errors import InputError
+
+
+def whole(flag: str, value: Any, least: int, most: float = math.inf) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        limit = f" to {most}" if math.isfinite(most) else ""
+        raise InputError(f"{flag} cannot be {value!r}: give a whole number from {least}{limit}.")
+    return int(value)
+
+
+def number(flag: str, value: Any, least: float, most: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most:
+        raise InputError(f"{flag} cannot be {value!r}: give a number from {least:g} to {most:g}.")
+    return float(value)
+
+
+def optional(flag: str, value: Any, least: float, most: float) -> float | None:
+    return None if value is None else number(flag, value, least, most)
+
+
+def pattern_size(size: Any) -> int:
+    return whole("The size (-n)", size, 3, 8)
