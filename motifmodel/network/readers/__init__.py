@@ -25,7 +25,7 @@ def read_network(network: Any, **options: Unpack[ReadOptions]) -> Network:
     networkx graph, a pandas table, or a NumPy or SciPy matrix. Nodes are sorted by name, so the
     order of the input's rows does not matter.
 
-    Raises ``InputError`` if the input cannot be read, and issues an ``InputWarning`` for each doubt.
+    Raises ``InputError`` if the input cannot be read, and warns of each doubt (``InputWarning``).
     """
     check_options(options)
     request = Request(options)

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from motifmodel.errors import InputError
 from motifmodel.network.readers import headers
 from motifmodel.network.readers.filters import passing_rows
 from motifmodel.network.readers.links import Links

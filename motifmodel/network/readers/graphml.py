@@ -13,7 +13,7 @@ from motifmodel.network.readers.options import Request, quoted
 _PIECE = 1 << 24
 
 
-@dataclass
+@dataclass(slots=True)
 class _Element:
     tag: str
     attributes: dict[str, str]
@@ -73,7 +73,8 @@ class _Document:
             self.graph.add_node(given.get("id"), given | element.fields, element.line)
         elif tag == "edge" and parent.tag == "graph":
             default = parent.attributes.get("edgedefault") != "undirected"
-            directed = given.get("directed", str(default)).casefold() in ("true", "1")
+            stated = given.get("directed")
+            directed = default if stated is None else stated.casefold() in ("true", "1")
             ends = [given.get("source"), given.get("target")]
             fields = self._defaults["edge"] | element.fields
             self.graph.add_link(ends, fields, element.line, two_way=not directed)

@@ -84,6 +84,12 @@ def describing(names: list[str], end: str) -> list[int]:
     return [i for i, rank in ranks.items() if rank == min(ranks.values())]
 
 
+def describes_ends(cells: list[str]) -> bool:
+    """Whether a row speaks of both ends in other words. Names such as TF1 do not count."""
+    words = [cell for cell in cells[:200] if not re.search(r"\d", cell)]
+    return bool(describing(words, "source") and describing(words, "target"))
+
+
 def find_end(keys: list[str], end: str) -> int | None:
     return _best(keys, _SOURCE if end == "source" else _TARGET)
 
@@ -94,7 +100,7 @@ def _best(keys: list[str], words: str) -> int | None:
     found = [(i, match) for i, key in enumerate(keys) if (match := pattern.fullmatch(key))]
     # In a table with genomic positions, "start" and "end" are not the ends of a link.
     found = [(i, match) for i, match in found if match[0] not in ("start", "end")] or (
-        found if len(keys) <= 3 or found[:1] and found[0][0] < 2 else []
+        found if len(keys) <= 3 or (found and found[0][0] < 2) else []
     )
     same = [(_ENDINGS.index(match[2]), i) for i, match in found if match[1] == found[0][1][1]]
     return min(same)[1] if same else None

@@ -161,6 +161,10 @@ def _is_header(row: Row, below: list[Row], request: Request) -> bool:
             "header, use --header."
         )
         return False
+    if headers.describes_ends(row.cells) and not any(
+        set(row.cells) & set(r.cells) - {""} for r in below if r.cells != row.cells
+    ):
+        return True
     return _stands_out(row, below) or _has_row_names(row.cells[: row.width], below, strict=True)
 
 

@@ -50,17 +50,18 @@ def read_framed_matrix(text: str, separator: str, request: Request) -> Table | N
 def _find_names(sample: list[Row]) -> tuple[int, int] | None:
     """The row and the column that hold the same names, with numbers between them."""
     for i, head in enumerate(sample[:_MARGIN]):
-        if head.width < 4:
+        if head.width < 3:
             continue
         names = {cell for cell in head.cells if cell and not is_number(cell)}
         below = sample[i + 1 :]
         for j in (*range(_MARGIN), head.width - 1, head.width):
-            labels = [row.cells[j] for row in below if j < len(row.cells) and row.cells[j]]
+            named = [row for row in below if j < len(row.cells) and row.cells[j]]
+            labels = [row.cells[j] for row in named]
             shared = len(names.intersection(labels))
             if shared < 3 or 2 * shared <= min(len(labels), len(names)):
                 continue
             places = [k for k, cell in enumerate(head.cells) if k != j and cell in names][-20:]
-            cells = [row.cells[k] for row in below[:20] for k in places if k < len(row.cells)]
+            cells = [row.cells[k] for row in named[:20] for k in places if k < len(row.cells)]
             if 10 * sum(number(cell) is None for cell in cells) < len(cells):
                 return i, j
     return None

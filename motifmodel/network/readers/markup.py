@@ -22,9 +22,10 @@ def parse_xml(
     def enter(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         depth += 1
-        limits.check_depth(depth, parser.CurrentLineNumber)
+        line = parser.CurrentLineNumber
+        limits.check_depth(depth, line)
         if start:
-            start(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber)
+            start(tag.rpartition(":")[2], attributes, line)
 
     def leave(tag: str) -> None:
         nonlocal depth

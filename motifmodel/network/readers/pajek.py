@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from array import array
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +14,7 @@ from motifmodel.network.readers.attributes import add_attributes
 from motifmodel.network.readers.links import Links
 from motifmodel.network.readers.nodes import distinct_names
 from motifmodel.network.readers.options import Request, quoted
-from motifmodel.network.readers.splitting import numbered_lines
+from motifmodel.network.readers.splitting import blocks, numbered_lines, regular_cells
 from motifmodel.network.readers.table import Column, Table
 from motifmodel.network.readers.values import is_number, number
 from motifmodel.network.readers.workbook import choose_part
@@ -39,12 +40,12 @@ class _Section:
 class _Rows:
     count: int
     labels: dict[str, int]
-    ends: list[int] = field(default_factory=list)
+    ends: array[int] = field(default_factory=lambda: array("q"))
     weights: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    lines: array[int] = field(default_factory=lambda: array("q"))
 
     def add(self, source: str, target: str, weight: str, line: int) -> None:
-        self.ends += (self.node(source, line), self.node(target, line))
+        self.ends.extend((self.node(source, line), self.node(target, line)))
         self.weights.append(weight)
         self.lines.append(line)
 
@@ -144,7 +145,38 @@ def _next(word: str) -> str:
 
 def _read_list(section: _Section, rows: _Rows, from_zero: bool) -> None:
     is_list = section.kind.endswith("list")
-    for line, row in section.rows():
+    for first, lines in blocks(section.text):
+        first += section.line - 1
+        if is_list or not _read_plain(first, lines, rows, from_zero):
+            _read_lines(first, lines, rows, is_list, from_zero)
+
+
+def _read_plain(first: int, lines: list[str], rows: _Rows, from_zero: bool) -> bool:
+    """Take a block at once, if each line is two valid node numbers and perhaps a weight."""
+    width = len(lines[0].split())
+    cells = regular_cells(lines, " ", width) if width in (2, 3) else None
+    if cells is None:
+        return False
+    weights = cells[2::3] if width == 3 else [""] * len(lines)
+    if width == 3:
+        del cells[2::3]
+    try:
+        ends = np.array(cells, np.int64) - (not from_zero)
+        np.array(weights if width == 3 else [], float)
+    except (ValueError, OverflowError):
+        return False
+    if not "".join(cells).isdecimal() or ends.min() < 0 or ends.max() >= rows.count:
+        return False
+    rows.ends.frombytes(ends.tobytes())
+    rows.weights += weights
+    rows.lines.extend(range(first, first + len(lines)))
+    return True
+
+
+def _read_lines(first: int, lines: list[str], rows: _Rows, is_list: bool, from_zero: bool) -> None:
+    for line, row in enumerate(map(str.strip, lines), first):
+        if not row or row[0] in "%#":
+            continue
         words = _words(row)
         if words[0].endswith(":"):  # the number of a relation
             words = words[1:]

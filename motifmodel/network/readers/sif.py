@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from motifmodel.network.readers.ends import same_thing
 from motifmodel.network.readers.layout import NO_LINKS, top_rows
 from motifmodel.network.readers.links import Links
 from motifmodel.network.readers.options import Request
-from motifmodel.network.readers.splitting import rows
+from motifmodel.network.readers.splitting import Row, block_rows, blocks, regular_cells
 from motifmodel.network.readers.suspicions import question_sides
 from motifmodel.network.readers.table import Column, Table, plain
 from motifmodel.network.readers.values import is_number, is_numeric, sign
@@ -30,6 +31,8 @@ def is_sif(text: str, separator: str, suffixes: list[str], request: Request) -> 
     if request.given("source", "target") or request.options.get("header"):
         return False
     if any(headers.find_ends([plain(cell) for cell in cells]) for cells in sample[:3]):
+        return False
+    if ".sif" not in suffixes and sample and headers.describes_ends(sample[0]):
         return False
     full = [cells for cells in sample if len(cells) > 2]
     if 2 * len(full) <= sum(len(cells) > 1 for cells in sample):
@@ -51,50 +54,69 @@ def is_sif(text: str, separator: str, suffixes: list[str], request: Request) -> 
     return bool(sources & targets) and not kinds & targets and 2 * len(kinds) <= len(targets)
 
 
-def read_sif(text: str, separator: str, request: Request) -> Links:
-    sources, kinds, targets, lines, alone = [], [], [], [], []
-    started = False
-    for row in rows(text, separator):
-        if row.comment is not None:
-            continue
+@dataclass
+class _Rows:
+    columns: list[Column]
+    lines: list[int] = field(default_factory=list)
+    alone: set[str] = field(default_factory=set)
+    later: list[str] = field(default_factory=list)
+    """A sample of the targets that follow another on their line."""
+    header: int = 0
+
+    def add_block(self, first: int, lines: list[str], separator: str, request: Request) -> None:
+        cells = regular_cells(lines, separator, 3) if self.lines else None
+        if cells is not None and all(map(str.strip, cells)):
+            self.lines += range(first, first + len(lines))
+        else:
+            cells = []
+            for row in block_rows(first, lines, separator):
+                if row.comment is None:
+                    cells += self._triples(row, request)
+        for i, column in enumerate(self.columns):
+            column.extend(cells[i::3])
+
+    def _triples(self, row: Row, request: Request) -> list[str]:
         cells = [cell for cell in row.cells if cell]
         if len(cells) == 1:
-            alone.append(cells[0])
-            continue
+            self.alone.add(cells[0])
+            return []
         if len(cells) == 2 or not all(row.cells[:2]):
             raise InputError(
                 f"line {row.line} lacks the source, kind of link or target that SIF needs: "
                 "complete it, or use --format edges"
             )
-        first, started = not started, True
-        if first and _is_header(cells, request):
-            request.note(f"Line {row.line} is a header.")
-            continue
-        count = len(cells) - 2
-        sources += [cells[0]] * count
-        kinds += [cells[1]] * count
-        targets += cells[2:]
-        lines += [row.line] * count
-    if not sources:
+        if not self.lines and not self.header and _is_header(cells, request):
+            self.header = row.line
+            return []
+        self.lines += [row.line] * (len(cells) - 2)
+        self.later += cells[3 : max(0, 103 - len(self.later))]
+        return [cell for target in cells[2:] for cell in (*cells[:2], target)]
+
+
+def read_sif(text: str, separator: str, request: Request) -> Links:
+    columns = [Column("source"), Column("interaction"), Column("target")]
+    found = _Rows(columns)
+    for first, lines in blocks(text):
+        found.add_block(first, lines, separator, request)
+    if not found.lines:
         raise InputError(NO_LINKS)
-    columns = [Column("source", sources), Column("interaction", kinds), Column("target", targets)]
+    if found.header:
+        request.note(f"Line {found.header} is a header.")
     links = join_ends(columns[0], columns[2], "SIF")
-    links.names += sorted(set(alone) - set(links.names))
+    links.names += sorted(found.alone.difference(links.names))
     links.columns = {"source": "column 1", "target": "column 3"}
-    if len(set(lines)) < len(lines) and not is_numeric(sources[:100]):
-        extra = [t for t, a, b in zip(targets[1:], lines, lines[1:], strict=False) if a == b]
-        if is_numeric(extra[:100]):
-            request.doubt(
-                "In SIF every cell after the second is a target, also a number. If the numbers "
-                "are weights, use --source 1 --target 3 --weight 4."
-            )
+    if is_numeric(found.later) and not is_numeric(columns[0].sample):
+        request.doubt(
+            "In SIF every cell after the second is a target, also a number. If the numbers "
+            "are weights, use --source 1 --target 3 --weight 4."
+        )
     symmetric = [kind for kind in columns[1].values if _UNDIRECTED.fullmatch(kind)]
     if symmetric and not request.given("directed"):
         request.note(
             f"Links of kind {symmetric[0]!r} usually have no direction, but were read from left "
             "to right. See --undirected and --where interaction=KIND."
         )
-    table = Table(columns, np.array(lines, np.int64))
+    table = Table(columns, np.array(found.lines, np.int64))
     question_sides(links, request)
     return add_attributes(links, table, request, others=columns[1:2])
 

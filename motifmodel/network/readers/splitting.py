@@ -85,7 +85,8 @@ def find_separator(text: str, request: Request) -> str:
         mixed = numeric and any(" " in line for line in lines)
         if regular and len(words[0]) == 3 and all(line.count("\t") == 1 for line in lines):
             sources, targets, last = zip(*words, strict=True)  # as in "a<tab>b 0.5"
-            mixed |= bool(set(sources) & set(targets)) and all(map(_NUMBER.fullmatch, last))
+            if set(sources) & set(targets) or all("." in word for word in last):
+                mixed |= all(map(_NUMBER.fullmatch, last))
         return " " if regular and ((uneven and padded) or mixed) else mark
     if mark == ";" and "," in common and all("," in line.split(";")[0] for line in lines):
         mark = ","
@@ -116,10 +117,10 @@ def split(line: str, separator: str) -> list[str]:
 
 def rows(text: str, separator: str) -> Iterator[Row]:
     for first, lines in blocks(text):
-        yield from _rows(first, lines, separator)
+        yield from block_rows(first, lines, separator)
 
 
-def _rows(first: int, lines: list[str], separator: str) -> Iterator[Row]:
+def block_rows(first: int, lines: list[str], separator: str) -> Iterator[Row]:
     if not any(lines):
         return
     used = 0
@@ -169,11 +170,11 @@ def read_body(text: str, separator: str, start: int, header: list[str], request:
         lines, first = lines[max(0, start - first) :], max(first, start)
         if not any(lines):
             continue
-        if (cells := _regular_cells(lines, separator, width)) is not None:
+        if (cells := regular_cells(lines, separator, width)) is not None:
             numbers.append(np.arange(first, first + len(lines)))
         else:
             cells, kept = [], []
-            for row in _rows(first, lines, separator):
+            for row in block_rows(first, lines, separator):
                 if row.comment is not None:
                     if len(row.cells) == width and re.match(r"[#%]\w", row.comment):
                         hidden.append(row)
@@ -215,7 +216,7 @@ def warn_of_hidden(comments: list[Row], request: Request) -> None:
         )
 
 
-def _regular_cells(lines: list[str], separator: str, width: int) -> list[str] | None:
+def regular_cells(lines: list[str], separator: str, width: int) -> list[str] | None:
     """All cells at once, if each line is a whole row and none needs a closer look."""
     block = "\n" + "\n".join(lines)
     if re.search(r'\n[ \t]*+(?:[#%]|//|"# )', block) or (separator == " " and " #" in block):
