@@ -12,8 +12,9 @@ from motifmodel.network.readers import dialects, headers, suspicions
 from motifmodel.network.readers.attributes import add_attributes
 from motifmodel.network.readers.ends import choose_ends, same_thing
 from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.numbering import number_distinct
 from motifmodel.network.readers.options import Request, quoted
-from motifmodel.network.readers.table import Column, Table, number_distinct
+from motifmodel.network.readers.table import Column, Table
 from motifmodel.network.readers.values import number
 
 
@@ -34,7 +35,8 @@ def read_edges(table: Table, request: Request) -> Links:
     others = [c for c in table.columns if c is not source and c is not target and not c.empty]
     others, valid = dialects.apply_dialect(links, table, others, valid, request)
     last = max(table.columns.index(source), table.columns.index(target))
-    after = [column for column in others if table.columns.index(column) > last]
+    earlier = set(table.columns[:last])
+    after = [column for column in others if column not in earlier]
     if after and not table.has_header and last > 1 and same_thing(target, after[0]):
         after = after[1:]  # the target's id
     third = after[0] if after and (not table.has_header or len(after) == 1) else None

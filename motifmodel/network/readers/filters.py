@@ -26,7 +26,7 @@ def passing_rows(table: Table, request: Request) -> NDArray[np.bool_]:
             if not is_number(wanted[0]):
                 raise InputError(f"--where {name}{relation} needs a number after it")
             values = numbers(table, column, request, "correct it, or compare with =")
-            meets = _ORDERS[relation](values, number(wanted[0]))
+            meets = _ORDERS[relation](values, number(wanted[0]) or 0.0)
         else:
             meets = _equal(column, wanted, request) != (relation == "!=")
         condition = quoted(f"{name}{relation}{wanted[0]}")

@@ -84,8 +84,8 @@ def _settle_names(links: Links, request: Request, fresh: bool) -> None:
     if fresh or request.options.get("ignore_case"):
         settle_case(links, request)
     if fresh:
+        dates = sorted(filter(_DATE.fullmatch, links.names))
         links.sort_nodes()
-        dates = list(filter(_DATE.fullmatch, links.names))
         if dates and 2 * len(dates) < len(links.names):
             request.doubt(
                 f"Some names look like dates ({examples(dates)}). A spreadsheet may have made them "

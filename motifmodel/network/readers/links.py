@@ -52,11 +52,14 @@ class Links:
 
     def sort_nodes(self) -> None:
         """Whole numbers by value, then other names alphabetically, whatever the order of rows."""
-        names = sorted(self.names)
-        order = sorted(filter(str.isdecimal, names), key=len)
-        order += sorted((name for name in names if not name.isdecimal()), key=str.casefold)
-        rank = dict(zip(order, range(len(order)), strict=True))
-        self.renumber(order, np.fromiter(map(rank.__getitem__, self.names), np.int32, len(order)))
+        keys = [
+            f"0{len(name):010}{name}" if name.isdecimal() else f"1{name.casefold()}\0{name}"
+            for name in self.names
+        ]
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__), np.intp)
+        rank = np.empty(len(order), np.int32)
+        rank[order] = np.arange(len(order))
+        self.renumber(np.array(self.names, object)[order].tolist(), rank)
 
 
 def build_network(

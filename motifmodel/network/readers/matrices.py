@@ -12,8 +12,9 @@ from motifmodel.network.readers import headers, limits
 from motifmodel.network.readers.ends import is_counter
 from motifmodel.network.readers.links import Links
 from motifmodel.network.readers.margins import match_heads, without_totals
+from motifmodel.network.readers.numbering import number_distinct
 from motifmodel.network.readers.options import Request, quoted
-from motifmodel.network.readers.table import Column, Table, number_distinct
+from motifmodel.network.readers.table import Column, Table
 from motifmodel.network.readers.values import is_numeric, number, numbers, only, signs_of
 
 Entries = tuple[NDArray[np.integer], NDArray[np.integer], NDArray[np.float64]]
@@ -121,7 +122,7 @@ def _is_bare_matrix(columns: list[Column], request: Request) -> bool:
     if height != width:
         if width <= 2:
             return False
-        return (
+        return bool(
             not numbered
             or (only(ends, 0, 1) and (flags or height > 4))
             or (width > 5 and 3 * np.count_nonzero(sample == 0) > sample.size)

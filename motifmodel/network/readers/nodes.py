@@ -14,9 +14,10 @@ import numpy as np
 from motifmodel.errors import InputError
 from motifmodel.network.readers.content import decode, is_workbook, read_bytes
 from motifmodel.network.readers.links import Links
+from motifmodel.network.readers.numbering import number_distinct
 from motifmodel.network.readers.options import NodeTable, Request, examples, quoted
 from motifmodel.network.readers.splitting import find_separator, rows
-from motifmodel.network.readers.table import number_distinct, plain
+from motifmodel.network.readers.table import plain
 from motifmodel.network.readers.workbook import as_text, sheet_text
 
 _NO_LABEL = ("", "NA", "N/A", "nan", "NaN", "#N/A")
@@ -146,9 +147,10 @@ def find_labels(nodes: Sequence[str], table: NodeTable, request: Request) -> tup
 
 def settle_case(links: Links, request: Request) -> None:
     """Merge the names that differ only in case, or else warn of them."""
-    folded, index = number_distinct(map(str.casefold, links.names), len(links.names))
-    if len(folded) == len(links.names):
+    folded = list(map(str.casefold, links.names))
+    if len(set(folded)) == len(folded):
         return
+    folded, index = number_distinct(folded, len(folded))
     spelling = [""] * len(folded)
     for name, group in zip(links.names, index.tolist(), strict=True):
         spelling[group] = max(spelling[group], name)  # abcR, the gene, rather than AbcR

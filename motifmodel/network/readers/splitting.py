@@ -100,7 +100,7 @@ def split(line: str, separator: str) -> list[str]:
     if separator == " ":
         if '"' not in line and "#" not in line and line.isascii():
             return line.split()
-        cells = []
+        cells: list[str] = []
         for match in re.finditer(rf"{_QUOTED}(?![^ \t])|[^ \t]+", line):
             if match[0] == "#" and len(cells) >= 2:
                 break
@@ -173,7 +173,8 @@ def read_body(text: str, separator: str, start: int, header: list[str], request:
         if (cells := regular_cells(lines, separator, width)) is not None:
             numbers.append(np.arange(first, first + len(lines)))
         else:
-            cells, kept = [], []
+            cells = []
+            kept: list[int] = []
             for row in block_rows(first, lines, separator):
                 if row.comment is not None:
                     if len(row.cells) == width and re.match(r"[#%]\w", row.comment):

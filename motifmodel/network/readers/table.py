@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, count, islice
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.errors import InputError
+from motifmodel.network.readers.numbering import number_distinct
 from motifmodel.network.readers.options import examples, flag, quoted
 
 SAMPLE = 500
@@ -81,13 +81,6 @@ class Column:
         folded = {value.casefold() for value in wanted}
         values, codes = self.coded
         return np.array([value.casefold() in folded for value in values], bool)[codes]
-
-
-def number_distinct(texts: Iterable[str], length: int) -> tuple[list[str], NDArray[np.int32]]:
-    """The distinct texts in order of appearance, and the index of each text among them."""
-    index: dict[str, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(index.__getitem__, texts), np.int32, length)
-    return list(index), codes
 
 
 @dataclass

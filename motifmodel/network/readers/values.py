@@ -84,7 +84,7 @@ def numbers(table: Table, column: Column, request: Request, remedy: str) -> NDAr
 
 def sign(cell: str) -> int | None:
     """The code of a sign word or symbol, and ``None`` for any other text."""
-    text = cell.strip().casefold().translate(_TYPOGRAPHY)
+    text = cell.strip()[:200].casefold().translate(_TYPOGRAPHY)
     if len(parts := re.split(r"\s*(?:[;,/]|\|(?=\w)| and )\s*", text)) > 1:
         codes = {_single_sign(part) for part in parts}
         if {ACTIVATION, REPRESSION} <= codes:

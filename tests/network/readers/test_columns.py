@@ -37,7 +37,7 @@ DIRECTED = {
     ),
     "RegulonDB 10": (
         "# (1) Transcription Factor (TF) ID\n# (2) Transcription Factor (TF) name\n"
-        "# (3) Gene ID regulated by the TF\n# (4) Gene regulated by the TF\n# (5) Regulatory effect",
+        "# (3) Gene ID regulated by the TF\n# (4) Gene regulated by the TF\n# (5) Effect",
         "T{i}|{a}|G{j}|{b}|activator",
     ),
     "DoRothEA": ("tf,confidence,target,mor", "{a},A,{b},1"),
@@ -66,7 +66,8 @@ UNDIRECTED = {
         "9.{j}|9.{i}|{b}|{a}|0.{k}",
     ),
     "BioGRID tab": (
-        "BioGRID\nThe columns:\n\nINTERACTOR_A|INTERACTOR_B|OFFICIAL_SYMBOL_A|OFFICIAL_SYMBOL_B|SOURCE",
+        "BioGRID\nThe columns:\n\n"
+        "INTERACTOR_A|INTERACTOR_B|OFFICIAL_SYMBOL_A|OFFICIAL_SYMBOL_B|SOURCE",
         "Y{j}|Y{i}|{b}|{a}|Doe J (2001)",
     ),
     "BioGRID tab3": (

@@ -213,5 +213,5 @@ def test_a_network_is_adjusted_and_left_whole(read, load):
 
 @pytest.mark.parametrize("given", [{"a": "b"}, 3, np.zeros((2, 2, 2)), "no such file.csv"])
 def test_other_things_are_refused(load, given):
-    with pytest.raises(InputError, match="path|two dimensions|two columns"):
+    with pytest.raises(InputError, match=r"path|two dimensions|two columns"):
         load(given)

@@ -97,7 +97,8 @@ SOUND = {
     "links.gml": 'graph [\n directed 1\n node [ id 1 label "a" ]\n node [ id 2 ]\n'
     " edge [ source 1 target 2 weight 2 ]\n]\n",
     "links.graphml": '<graphml>\n<key id="w" attr.name="weight"><default>1</default></key>\n<graph>'
-    '\n<node id="a"/>\n<edge source="a" target="b"><data key="w">2</data></edge>\n</graph></graphml>',
+    '\n<node id="a"/>\n<edge source="a" target="b"><data key="w">2</data></edge>\n'
+    "</graph></graphml>",
 }
 PIECES = [*'\n\t ,;"#%*[]<>-01\0\r²é\x0c\x85', "", '""', "nan", "inf", "1e999", "9" * 30, "source"]
 OPTIONS = [
