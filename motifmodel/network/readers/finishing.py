@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +12,9 @@ from motifmodel.network.description import mutual_pairs
 from motifmodel.network.graph import Network, Reading
 from motifmodel.network.readers.links import Links, build_network
 from motifmodel.network.readers.nodes import find_labels, read_pairs, rename, settle_case
-from motifmodel.network.readers.options import Request, examples
+from motifmodel.network.readers.options import Request
+from motifmodel.network.readers.suspicions import question_names
 from motifmodel.network.readers.values import DUAL
-
-_DATE = re.compile(r"\d\d?-(Mar|Sep|Oct|Dec|Nov|Feb|Apr)|\d{4}-\d\d-\d\d")
 
 
 def finish(links: Links, origin: str, request: Request, earlier: Network | None = None) -> Network:
@@ -84,13 +82,8 @@ def _settle_names(links: Links, request: Request, fresh: bool) -> None:
     if fresh or request.options.get("ignore_case"):
         settle_case(links, request)
     if fresh:
-        dates = sorted(filter(_DATE.fullmatch, links.names))
+        question_names(links.names, request)
         links.sort_nodes()
-        if dates and 2 * len(dates) < len(links.names):
-            request.doubt(
-                f"Some names look like dates ({examples(dates)}). A spreadsheet may have made them "
-                "from gene names such as SEPT2: restore those in the file."
-            )
 
 
 def _carry_labels(earlier: Network, network: Network, request: Request) -> tuple[str | None, ...]:

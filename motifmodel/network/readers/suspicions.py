@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -12,10 +13,33 @@ from motifmodel.network.readers.table import SAMPLE, Column, Table
 from motifmodel.network.readers.values import is_numeric, sign
 
 OVERRIDE = "If that is wrong, use --source and --target."
+_DATE = re.compile(r"\d\d?-(Mar|Sep|Oct|Dec|Nov|Feb|Apr)|\d{4}-\d\d-\d\d")
+
+
+def question_names(names: list[str], request: Request) -> None:
+    """Names that a spreadsheet or a slip of the keyboard may have changed."""
+    dates = sorted(filter(_DATE.fullmatch, names))
+    if dates and 2 * len(dates) < len(names):
+        request.doubt(
+            f"Some names look like dates ({examples(dates)}). A spreadsheet may have made them "
+            "from gene names such as SEPT2: restore those in the file."
+        )
+    odd = [name for name in names if name.endswith((".", ",", ";")) or not name.isascii()]
+    known = set(names) if odd else set()
+    for name in odd:
+        usual = unicodedata.normalize("NFKC", name).rstrip(".,;")
+        if usual != name and usual in known:
+            request.doubt(
+                f"{quoted(name)} and {quoted(usual)} were read as different nodes. If they are "
+                "one, spell them the same in the file."
+            )
+            return
 
 
 def question_first_row(links: Links, table: Table, request: Request) -> None:
     """An unknown header over text cannot be told from a link, but it is a link apart."""
+    if len(links) == 1 and any(c.sample[0].isalpha() for c in table.columns[2:]):
+        request.doubt(f"There is only {table.place(0)}. If it is a header, the links are missing.")
     if len(links) < 4:
         return
     uses = np.bincount(links.source, minlength=len(links.names))

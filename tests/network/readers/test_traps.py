@@ -118,6 +118,7 @@ def test_an_unknown_header_is_named(read):
     text = "eater,eaten\na,b\na,c\nb,c\nc,a\n"
     assert "--header" in read(text).warned
     assert read(text, header=True).nodes == set("abc")
+    assert "links are missing" in read("eater,eaten,rate\n").warned
 
 
 @pytest.mark.parametrize("counts, weight", [("6 5", ""), ("6 5", " 0.5"), ("6 6 5", " 2")])
@@ -143,6 +144,11 @@ def test_a_code_page_is_named_and_can_be_chosen(read):
 def test_decimal_commas(read):
     assert read("a;b;0,5\nb;c;1,25E-1\n").weights == {("a", "b"): 0.5, ("b", "c"): 0.125}
     assert "thousands" in read("a;b;1,250\nb;c;2,500\n").warned
+
+
+@pytest.mark.parametrize("slip", ["crp.", "ｃｒｐ"])
+def test_a_slip_in_one_name_is_named(read, slip):
+    assert "and 'crp' were read as different" in read(f"from,to\ncrp,a\n{slip},b\n").warned
 
 
 def test_gene_names_that_became_dates_are_named(read):
