@@ -2,22 +2,82 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from motifmodel.diagnostics import calibration, predictive, scans, scores
+from motifmodel.diagnostics.alignment import Alignment
+from motifmodel.diagnostics.landscape import ROUNDS, Landscape
 from motifmodel.inference.jobs import Jobs
 from motifmodel.inference.study import Study
-from motifmodel.records import Motif
+from motifmodel.records import Check, Motif
 from motifmodel.search.subgraphs import Group
+
+_SECONDS = 15.0  # for the three scans, as planned in steps
+_GRIDS = ((30, 7, 14), (15, 5, 8), (7, 3, 5))  # points along p, on each axis of (σ, μ), along μ
+_MOST_CANDIDATES = 20_000
 
 
 def check_fit(
     study: Study, motifs: list[Motif], groups: list[Group], fixed: NDArray[np.float64], jobs: Jobs
 ) -> list[Motif]:
-    """The motifs of a fit with their checks. ``groups[i]`` is the alignment of ``motifs[i]``."""
-    return motifs
+    """The motifs of a fit with their checks. ``groups[i]`` is the alignment of ``motifs[i]``.
+
+    The checks of the search and of the candidates go with the first motif.
+    """
+    checked = []
+    for index in jobs.count("Checks", len(motifs)):
+        motif = motifs[index]
+        checks = [*_of_alignment(study, motif), scores.contributions(motif)]
+        checked.append(replace(motif, checks=tuple(checks)))
+    if checked:
+        landscape = Landscape.of(study, groups, 0, ~np.isnan(fixed[:2]))
+        shared = (link_frequency(study), scores.chains(motifs[0]), *_scans(landscape, jobs))
+        checked[0] = replace(checked[0], checks=checked[0].checks + shared)
+    return checked
 
 
 def check_alignment(study: Study, motif: Motif, group: Group) -> Motif:
     """A discovered motif with the checks that need no further search."""
-    return motif
+    return replace(motif, checks=tuple(_of_alignment(study, motif)))
+
+
+def link_frequency(study: Study) -> Check:
+    space = study.real
+    rng = study.rng("link frequency")
+    ids = np.sort(rng.choice(len(space), min(len(space), _MOST_CANDIDATES), replace=False))
+    candidates = space.subgraphs(ids, space.nodes[ids])
+    return calibration.frequency(candidates, study.model.slots, study.candidates)
+
+
+def _of_alignment(study: Study, motif: Motif) -> Iterator[Check]:
+    alignment = Alignment.of(motif, study.model.slots, study.seed)
+    for check in (
+        calibration.one_point,
+        calibration.two_point,
+        predictive.together,
+        predictive.distinct,
+        predictive.spread,
+        scores.saddle_gap,
+    ):
+        yield check(alignment)
+
+
+def _scans(landscape: Landscape, jobs: Jobs) -> list[Check]:
+    """On the finest grids that the time allows."""
+    each = ROUNDS * landscape.round_seconds()
+    for sizes, side, mus in _GRIDS:
+        if (sizes + side**2 + mus) * each <= _SECONDS:
+            return [
+                scans.size_scan(landscape, sizes, jobs),
+                scans.surface(landscape, side, jobs),
+                scans.mu_scan(landscape, mus, jobs),
+            ]
+    reason = "It would take too long at this size; motifmodel.diagnostics.{} runs it on request."
+    return [
+        replace(check, finding=reason.format(check.name))
+        for check in (scans.SIZE, scans.SURFACE, scans.MU)
+    ]

@@ -22,6 +22,7 @@ from motifmodel.reporting import drawings
 from motifmodel.reporting.shapes import Disc, Label, Polygon, Shape, bounds
 from motifmodel.reporting.text import visible
 
+MODEL, OBSERVED = "#9fb0c0", "#c2410c"
 _FONT = font_manager.FontProperties(family="DejaVu Sans")
 
 
@@ -45,7 +46,7 @@ def draw_consensus(
         shapes = drawings.consensus_shapes(consensus, directed, list(names))
     else:
         shapes = drawings.matrix_shapes(matrix, directed, names=list(names))
-    shapes = [s._replace(text=_printable(s.text)) if isinstance(s, Label) else s for s in shapes]
+    shapes = [s._replace(text=printable(s.text)) if isinstance(s, Label) else s for s in shapes]
     for shape in shapes:
         for patch in _patches(shape):
             axes.add_artist(patch).set(clip_on=False, snap=False)
@@ -96,7 +97,7 @@ def _outline(label: Label) -> Path:
     return Path(place.transform(text.vertices), text.codes)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Characters that matplotlib's own font lacks are spelled as escapes."""
     font = font_manager.get_font(font_manager.findfont(_FONT))
     return "".join(c if font.get_char_index(ord(c)) else ascii(c)[1:-1] for c in visible(text))
@@ -111,11 +112,11 @@ def draw_null(test: NullTest, statistic: str) -> Figure:
     span = span if span > 1e-9 * max(1.0, abs(test.observed)) else max(1.0, abs(test.observed))
     low, high = min(values) - 0.06 * span, min(values) + 1.06 * span
     counts, edges = np.histogram(test.null_samples, bins=np.linspace(low, high, 46))
-    axes.stairs(counts, edges, fill=True, color="#9fb0c0", label="null samples")
-    axes.axvline(test.observed, color="#c2410c", linewidth=2, label="real network")
+    axes.stairs(counts, edges, fill=True, color=MODEL, label="null samples")
+    axes.axvline(test.observed, color=OBSERVED, linewidth=2, label="real network")
     axes.set_xlim(low, high)
     axes.set_ylim(0, 1.08 * max(1, counts.max()))
-    axes.set_xlabel(_printable(statistic), parse_math=False, usetex=False, fontsize=9)
+    axes.set_xlabel(printable(statistic), parse_math=False, usetex=False, fontsize=9)
     axes.set_ylabel("count", fontsize=9)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.tick_params(labelsize=9)

@@ -1,0 +1,127 @@
+"""Short searches around a fit: at other parameters, and at a prescribed number of instances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifmodel.inference.jobs import Jobs
+from motifmodel.inference.joint import explore, improve
+from motifmodel.inference.likelihood import refit
+from motifmodel.inference.study import Study
+from motifmodel.network.packing import overlapping, pack
+from motifmodel.search.chains import Chain, bounded
+from motifmodel.search.matching import Profile, Table
+from motifmodel.search.subgraphs import Group, Subgraphs
+
+ROUNDS = 2
+"""Rounds of annealing at each point, for each unit of effort."""
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """A fitted group and the candidates open to it. Its terms keep their fitted penalties."""
+
+    study: Study
+    table: Table
+    fit: Group
+    fixed: NDArray[np.bool_]
+    """Whether σ and μ were given."""
+    effort: int = 1
+
+    @staticmethod
+    def of(
+        study: Study, groups: Sequence[Group], index: int, fixed: NDArray[np.bool_], effort: int = 1
+    ) -> Landscape:
+        """The other groups stay as they are, and keep their node pairs."""
+        table = study.real.part(0)
+        if others := [group.members.nodes for group in groups if group is not groups[index]]:
+            free = ~overlapping(table.subgraphs.nodes, np.concatenate(others))
+            table = Table(study.model, table.subgraphs[free] if free.any() else groups[index].members)
+        fit = refit(study.model, groups[index], np.zeros(len(groups[index].parameters), bool))
+        return Landscape(study, table, fit, fixed, effort)
+
+    def round_seconds(self) -> float:
+        """A round's cost as planned in steps, so that what is skipped does not vary by machine."""
+        slots, links = self.table.model.slots, self.table.subgraphs.links
+        packed = np.ascontiguousarray(np.packbits(links, axis=1))
+        kinds = len(np.unique(packed.view(f"V{packed.shape[1]}")))
+        kinds = len(links) if self.table.model.terms else kinds
+        members = len(self.fit.members)
+        matching = 4e-9 * math.factorial(slots.size) * (kinds + 4 * members + 4 * slots.count)
+        return matching + slots.count * (1e-8 * len(links) + 1e-5 * max(members, 50))
+
+    def scored(self, members: Subgraphs, sigma: float, mu: float) -> Group:
+        parameters = np.array([sigma, mu, *self.fit.parameters[2:]])
+        return refit(self.table.model, Group(members, parameters), np.zeros(len(parameters), bool))
+
+    def along_mu(self, sigmas: Sequence[float], mus: Sequence[float], jobs: Jobs) -> list[Group]:
+        """The best group found at each σ and μ, row by row. Each starts from its neighbour."""
+        start = int(np.abs(np.subtract(mus, self.fit.parameters[1])).argmin())
+        paths = [[(s, mu) for mu in way] for s in sigmas for way in (mus[:start][::-1], mus[start:])]
+        label = "Checks: σ and μ" if len(sigmas) > 1 else "Checks: μ"
+        walks = jobs.map(label, partial(self._walk, label, paths), len(paths))
+        rows = [down[::-1] + up for down, up in zip(walks[::2], walks[1::2], strict=True)]
+        cells = {(i, j): group for i, row in enumerate(rows) for j, group in enumerate(row)}
+        # One point's luck is shared with its neighbours, first those behind and then those ahead.
+        for step in (1, -1):
+            for i, j in list(cells)[::step]:
+                near = [cells[at] for at in ((i - step, j), (i, j - step)) if at in cells]
+                cells[i, j] = self._best(cells[i, j], near)
+        return list(cells.values())
+
+    def _best(self, group: Group, rivals: Sequence[Group]) -> Group:
+        scored = [self.scored(rival.members, *group.parameters[:2]) for rival in rivals]
+        return max([group, *scored], key=lambda each: each.score)
+
+    def _walk(self, name: str, paths: list[list[tuple[float, float]]], index: int) -> list[Group]:
+        rng, last, found = self.study.rng(name, index), self.fit, []
+        for sigma, mu in paths[index]:
+            group = self._best(self.scored(last.members, sigma, mu), [self.fit])
+            if self.effort > 1:
+                fresh = explore(self.table, group.parameters, rng, starts=self.effort)
+                group = self._best(group, fresh[0].groups)
+            chain = Chain((group,))
+            for _ in range(ROUNDS * self.effort):
+                moved = improve(self.table, chain, group.parameters, rng)
+                chain = moved if moved.size else chain
+            last = chain.groups[0]
+            found.append(last if last.score > 0 else self.scored(last.members[:0], sigma, mu))
+        return found
+
+    def along_size(self, sizes: Sequence[int], jobs: Jobs) -> list[Group]:
+        """The best group found with each number of members, as far as so many can be packed."""
+        p = len(self.fit.members)
+        paths = [[n for n in sizes if n < p][::-1], [n for n in sizes if n >= p]]
+        down, up = jobs.map("Checks: instances", partial(self._resize, paths), 2)
+        return down[::-1] + up
+
+    def _resize(self, paths: list[list[int]], index: int) -> list[Group]:
+        rng, group, found = self.study.rng("checks along p", index), self.fit, []
+        for size in paths[index]:
+            group = self.scored(self._nearest(group, size), *group.parameters[:2])
+            for _ in range(ROUNDS * self.effort):
+                start = group if len(group.members) == size else group._replace(score=-np.inf)
+                moved = improve(self.table, Chain((start,), size), group.parameters, rng)
+                group = moved.groups[0] if moved.size == size else group
+            if len(group.members) != size:
+                break
+            found.append(group)
+        return found
+
+    def _nearest(self, group: Group, size: int) -> Subgraphs:
+        """The best members, then the best candidates that fit beside them, up to ``size``."""
+        model, members = self.table.model, group.members
+        profile = Profile.of(model, bounded(group))
+        if size <= len(members):
+            return members[np.argsort(-Table(model, members).match(profile).gain)[:size]]
+        matches = self.table.match(profile)
+        rows, nodes = matches.ranked(-np.inf), self.table.subgraphs.nodes
+        rows = rows[~overlapping(nodes, members.nodes)[rows]]
+        rows = rows[pack(nodes, rows)[rows]][: size - len(members)]
+        return Subgraphs.join([members, matches.aligned(rows)])
