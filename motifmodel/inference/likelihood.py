@@ -20,6 +20,7 @@ from motifmodel.terms.builtin import MAX_PENALTY
 SIGMA_RANGE = (-20.0, 30.0)
 _LARGEST_EXACT = 512
 _BINS = 32
+_GENTLE_PENALTY = 4.0
 
 _strings = jax.jit(Strings.of)
 
@@ -114,6 +115,19 @@ def refit(model: Model, group: Group, free: NDArray[np.bool_]) -> Group:
     with jax.enable_x64(True):
         data = Statistics.of(model, group.members, exact=len(group.members) <= _LARGEST_EXACT)
         return _refitted(model, group, data, free)
+
+
+def refit_gently(model: Model, group: Group) -> Group:
+    """Fit all parameters, but hold back the penalties.
+
+    A few identical instances would give a template that matches nothing but themselves.
+    """
+    group = refit(model, group, np.ones(len(group.parameters), bool))
+    steep = np.append(False, group.parameters[1:] > _GENTLE_PENALTY)
+    if not steep.any():
+        return group
+    parameters = np.where(steep, _GENTLE_PENALTY, group.parameters)
+    return refit(model, group._replace(parameters=parameters), ~steep)
 
 
 def _refitted(model: Model, group: Group, data: Statistics, free: NDArray[np.bool_]) -> Group:

@@ -20,6 +20,13 @@ def p_value(observed: float, null: Sequence[float]) -> float:
     return (int(reached) + 1) / (len(null) + 1)
 
 
+def critical_value(null: Sequence[float], alpha: float) -> float:
+    """A statistic above this has a p-value of at most ``alpha``."""
+    allowed = min(math.floor(alpha * (len(null) + 1) + 1e-9) - 1, len(null) - 1)
+    value = sorted(null, reverse=True)[allowed]
+    return value + 2 * _TIE * max(1, abs(value))
+
+
 def z_score(observed: float, null: Any) -> float | None:
     """``None`` when the null has no variance."""
     spread = float(np.std(null, ddof=1)) if len(null) > 1 else 0.0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import jax
@@ -75,11 +75,17 @@ class Table:
     def __len__(self) -> int:
         return len(self.subgraphs)
 
+    @cached_property
+    def null_ratio(self) -> NDArray[np.float32]:
+        """log(P_σ₀ / P_0) of each candidate."""
+        links = self.subgraphs.links.sum(axis=1, dtype=np.float32)
+        return np.float32(self.model.sigma0) * links - self._null
+
     def match(self, profile: Profile) -> Matches:
         """Each candidate's best order, and its log-likelihood ratio to P_σ₀ in that order."""
         field = np.clip(profile.field, -MAX_FIELD, MAX_FIELD)
         order, reward = self._best_orders([(field - self.model.sigma0)[:, None], *profile.gains])
-        boost = np.expm1(field).astype(np.float32)[_role_positions(self.model.layout)[0][order]]
+        boost = np.expm1(field).astype(np.float32)[role_positions(self.model.layout)[0][order]]
         gain = reward[self._kind] + self._null
         for start in range(0, len(self), _ROW_BLOCK):
             rows = slice(start, start + _ROW_BLOCK)
@@ -89,8 +95,17 @@ class Table:
             gain[rows] -= np.einsum("ij->i", np.log(factor, out=factor))
         return Matches(self, gain, order[self._kind])
 
+    def copies(self, pattern: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which candidates have just these links in some node order, self-links aside."""
+        slots = self.model.slots
+        reward = (2.0 * pattern - 1) * (slots.rows != slots.columns)
+        terms = zip(self.subgraphs.levels, self.model.bases, strict=True)
+        ignored = (np.zeros((levels.shape[1], len(base))) for levels, base in terms)
+        best = self._best_orders([reward[:, None], *ignored])[1]
+        return (best > np.count_nonzero(reward > 0) - 0.5)[self._kind]
+
     def _best_orders(self, rewards: list[NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
-        roles = _role_positions(self.model.layout)
+        roles = role_positions(self.model.layout)
         kinds = sum(block.shape[0] for block in self._features)
         order, best = np.zeros(kinds, np.int32), np.full(kinds, -np.inf, np.float32)
         for first in range(0, len(roles[0]), _ORDER_BLOCK):
@@ -146,7 +161,7 @@ def settle(model: Model, group: Group) -> Group:
 
 
 @cache
-def _role_positions(layout: Layout) -> list[NDArray[Any]]:
+def role_positions(layout: Layout) -> list[NDArray[Any]]:
     """For each order, where each of a subgraph's own slots and positions ends up."""
     return layout.movements(np.argsort(layout.slots.orders, axis=1))
 

@@ -47,10 +47,14 @@ class Space:
         return self._table(0, self.parts)
 
     def _table(self, start: int, stride: int) -> Table:
+        return Table(self.model, self.every(stride, start))
+
+    def every(self, stride: int, start: int = 0) -> Subgraphs:
+        """Every ``stride``-th candidate, with w in single precision."""
         ids = np.arange(start, len(self), stride)
         blocks = np.array_split(ids, 1 + len(ids) // _BLOCK_ROWS)
         parts = [self.subgraphs(block, self.nodes[block], np.float32) for block in blocks]
-        return Table(self.model, Subgraphs.join(parts))
+        return Subgraphs.join(parts)
 
     @cached_property
     def _levels(self) -> list[NDArray[np.int16]]:

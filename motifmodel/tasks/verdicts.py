@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from statistics import fmean
 
 from motifmodel.inference.significance import ALPHA
 from motifmodel.records import Enrichment, Motif
@@ -69,4 +70,6 @@ def scan_verdict(matches: int, test: Enrichment | None) -> str:
     if remark := _too_few(test):
         return f"{found}, but {remark}."
     answer = "more frequent" if test.enriched else "no more frequent"
-    return f"{found}, and is {answer} than chance ({_evidence(test)})."
+    chance = fmean(test.null_samples)
+    evidence = f"disjoint matches score {test.observed:.1f} against {chance:.1f}"
+    return f"{found}, and is {answer} than chance ({evidence}, p = {test.p_value:.2g})."

@@ -1,0 +1,116 @@
+"""Mixtures of templates for a set of subgraphs, by variational Bayes.
+
+A subgraph comes from one template, in one of the n! node orders. Each link or level is then drawn
+from that template's own probabilities, which have Dirichlet priors. Both choices are summed over,
+so the bound on the evidence rewards a second template only for what node orders cannot explain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import digamma, gammaln
+
+from motifmodel.search.matching import role_positions
+from motifmodel.search.subgraphs import Model, Subgraphs
+
+_STEPS = 40
+_TOLERANCE = 0.02
+_FAVOUR = 10.0  # in instances: a position is expected to have its own level about nine times in ten
+
+Counts = list[NDArray[np.float64]]
+"""For the links, then for each term, the instances (positions, levels) of one template."""
+
+
+class Mixture(NamedTuple):
+    evidence: float
+    homes: NDArray[np.intp]
+    """Each subgraph's likeliest template."""
+    orders: NDArray[np.intp]
+    """The number of its likeliest node order there."""
+
+
+class Sample:
+    """Subgraphs with their links and levels one-hot. Self-links are left out."""
+
+    def __init__(self, model: Model, subgraphs: Subgraphs) -> None:
+        slots = model.slots
+        links = np.where(slots.rows == slots.columns, -1, subgraphs.links.astype(int))
+        self._places = role_positions(model.layout)
+        self._seen = []
+        for levels in (links, *subgraphs.levels):
+            used = np.unique(levels[levels >= 0])
+            self._seen.append((levels[..., None] == used).astype(np.float32))
+        self._features = np.concatenate([x.reshape(len(x), -1) for x in self._seen], axis=1)
+
+    def counts(self, rows: Any) -> Counts:
+        """The template of some rows, in their present node order."""
+        return [seen[rows].sum(axis=0, dtype=float) for seen in self._seen]
+
+    def mixture(self, templates: Sequence[Counts]) -> Mixture:
+        """Iterate from these templates to a maximum of the bound."""
+        sizes, evidence = np.ones(len(templates)), -np.inf
+        for _ in range(_STEPS):
+            shares, penalty = _posterior(sizes[None], np.ones((1, len(sizes))))
+            fits = []
+            for share, template in zip(shares[0], templates, strict=True):
+                fit, cost = self._log_likelihoods(template)
+                fits.append(fit + np.float32(share))
+                penalty += cost
+            joint = np.concatenate(fits, axis=1)
+            top = joint.max(axis=1, keepdims=True)
+            weights = np.exp(joint - top)
+            total = weights.sum(axis=1, keepdims=True)
+            evidence, last = float(np.sum(top + np.log(total), dtype=float) - penalty), evidence
+            if evidence - last < _TOLERANCE:
+                break
+            each = np.split(weights / total, len(templates), axis=1)
+            templates, sizes = [self._recount(x) for x in each], np.array([x.sum() for x in each])
+        return Mixture(evidence, *np.divmod(joint.argmax(axis=1), len(self._places[0])))
+
+    def _log_likelihoods(self, template: Counts) -> tuple[NDArray[np.float32], float]:
+        moved, cost = [], 0.0
+        for counts, places in zip(template, self._places, strict=True):
+            logs, divergence = _posterior(counts, _priors(counts.shape[1]))
+            moved.append(logs.astype(np.float32)[places].reshape(len(places), -1))
+            cost += divergence
+        return self._features @ np.concatenate(moved, axis=1).T, cost
+
+    def _recount(self, weights: NDArray[np.float32]) -> Counts:
+        template = []
+        for seen, places in zip(self._seen, self._places, strict=True):
+            _, positions, levels = seen.shape
+            own = weights.T @ seen.reshape(len(seen), -1)
+            target = places[..., None] * levels + np.arange(levels)
+            counts = np.bincount(target.ravel(), own.ravel(), positions * levels)
+            template.append(counts.reshape(positions, levels))
+        return template
+
+
+def _posterior(
+    counts: NDArray[np.float64], priors: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], float]:
+    """For each row of counts the expected log-probabilities, and the divergence from the prior.
+
+    The prior is an equal mixture of the Dirichlet laws in the rows of ``priors``.
+    """
+    if not counts.size:
+        return counts, 0.0
+    alpha = counts + priors[:, None]
+    marginal = _log_beta(alpha) - _log_beta(priors)[:, None] - np.log(len(priors))
+    total = np.logaddexp.reduce(marginal, axis=0)
+    logs = digamma(alpha) - digamma(alpha.sum(axis=-1, keepdims=True))
+    logs = np.sum(np.exp(marginal - total)[..., None] * logs, axis=0)
+    return logs, float(np.sum(counts * logs) - total.sum())
+
+
+def _log_beta(alpha: NDArray[np.float64]) -> NDArray[np.float64]:
+    return gammaln(alpha).sum(axis=-1) - gammaln(alpha.sum(axis=-1))
+
+
+def _priors(levels: int) -> NDArray[np.float64]:
+    """One prior for each level that a position may favour, and one for none."""
+    return np.eye(levels + 1, levels) * _FAVOUR + 2 / max(levels, 1)
