@@ -81,9 +81,17 @@ def _calibration(
     count = totals[0, filled]
     predicted, shares = totals[1, filled] / count, hits[:, filled] / count
     deviation = np.abs(shares - predicted)
-    p_value = rank((deviation / (shares.std(axis=0) + 0.5 / count)).max(axis=1))
+    surprise = deviation / (shares.std(axis=0) + 0.5 / count)
+    p_value, worst = rank(surprise.max(axis=1)), surprise[0].argmax()
     low, high = np.quantile(shares[1:], [0.025, 0.975], axis=0)
     flagged = p_value <= LEVEL
+    finding = (
+        f"Observed and predicted frequencies differ by {deviation[0] @ count / count.sum():.2f} on "
+        f"average. The worst bin has {shares[0, worst]:.2f} against {predicted[worst]:.2f}, "
+        f"{'beyond' if flagged else 'within'} what the model allows (p = {p_value:.2g})."
+    )
+    if flagged and predicted[worst] < min(0.5, shares[0, worst]):
+        finding += " The search favours improbable links, which can cause this."
     return Check(
         name=name,
         title=title,
@@ -96,11 +104,7 @@ def _calibration(
             count=count,
             p_value=p_value,
         ),
-        finding=(
-            f"Observed and predicted frequencies differ by {deviation[0] @ count / count.sum():.3f}"
-            f" on average. The worst bin is {'further off than' if flagged else 'within what'} the "
-            f"model allows (p = {p_value:.2g}).{scope}"
-        ),
+        finding=finding + scope,
         flagged=flagged,
     )
 
@@ -147,6 +151,6 @@ def frequency(candidates: Subgraphs, slots: Slots, total: int) -> Check:
         ),
         finding=(
             f"The best curve has σ = {sigma:.2f}. Observed frequencies differ from it by "
-            f"{np.abs(observed - predicted) @ size / size.sum():.3f} on average.{scope}"
+            f"{np.abs(observed - predicted) @ size / size.sum():.2f} on average.{scope}"
         ),
     )

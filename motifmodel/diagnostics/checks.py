@@ -31,8 +31,8 @@ def check_fit(
     checked = []
     for index in jobs.count("Checks", len(motifs)):
         motif = motifs[index]
-        checks = [*_of_alignment(study, motif), scores.contributions(motif)]
-        checked.append(replace(motif, checks=tuple(checks)))
+        checks = (scores.contributions(motif), *_of_alignment(study, motif))
+        checked.append(replace(motif, checks=checks))
     if checked:
         landscape = Landscape.of(study, groups, 0, ~np.isnan(fixed[:2]))
         shared = (link_frequency(study), scores.chains(motifs[0]), *_scans(landscape, jobs))

@@ -15,12 +15,14 @@ from motifmodel.inference.joint import explore, improve
 from motifmodel.inference.likelihood import refit
 from motifmodel.inference.study import Study
 from motifmodel.network.packing import overlapping, pack
-from motifmodel.search.chains import Chain, bounded
+from motifmodel.search.chains import Chain, Schedule, bounded
 from motifmodel.search.matching import Profile, Table
 from motifmodel.search.subgraphs import Group, Subgraphs
 
 ROUNDS = 2
 """Rounds of annealing at each point, for each unit of effort."""
+
+_CROWD = Schedule(sweeps=150, hot=2.0, cold=0.5)  # for a packing denser than the greedy one
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,17 +104,28 @@ class Landscape:
         return down[::-1] + up
 
     def _resize(self, paths: list[list[int]], index: int) -> list[Group]:
-        rng, group, found = self.study.rng("checks along p", index), self.fit, []
-        for size in paths[index]:
-            group = self.scored(self._nearest(group, size), *group.parameters[:2])
-            for _ in range(ROUNDS * self.effort):
-                start = group if len(group.members) == size else group._replace(score=-np.inf)
-                moved = improve(self.table, Chain((start,), size), group.parameters, rng)
-                group = moved.groups[0] if moved.size == size else group
-            if len(group.members) != size:
-                break
-            found.append(group)
+        rng, last, found = self.study.rng("checks along p", index), self.fit, []
+        sizes, halvings = paths[index][::-1], 2
+        while sizes:
+            size = sizes.pop()
+            if group := self._sized(last, size, rng):
+                found.append(last := group)
+            else:
+                # So many do not fit into the network. The limit lies between this and the last.
+                middle = (len(last.members) + size) // 2
+                sizes, halvings = [middle] * (halvings > 0 and middle > len(last.members)), halvings - 1
         return found
+
+    def _sized(self, near: Group, size: int, rng: np.random.Generator) -> Group | None:
+        group = self.scored(self._nearest(near, size), *near.parameters[:2])
+        for _ in range(ROUNDS * self.effort):
+            if len(group.members) == size:
+                moved = improve(self.table, Chain((group,), size), group.parameters, rng)
+            else:
+                start = Chain((group._replace(score=-np.inf),), size)
+                moved = improve(self.table, start, group.parameters, rng, _CROWD)
+            group = moved.groups[0] if moved.size == size else group
+        return group if len(group.members) == size else None
 
     def _nearest(self, group: Group, size: int) -> Subgraphs:
         """The best members, then the best candidates that fit beside them, up to ``size``."""

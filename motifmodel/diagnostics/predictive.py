@@ -84,7 +84,8 @@ spread = Statistic(
 distinct = Statistic(
     "distinct_patterns",
     "Number of distinct patterns",
-    f"{_BARS} A line to their left means that a few exact variants recur.",
+    f"{_BARS} A line to their left means that a few exact variants recur. Here self-links and "
+    "the order of roles tell patterns apart.",
     pattern_count,
     "The instances are more varied than the model allows.",
     "Some exact variants recur more than the model allows.",

@@ -62,13 +62,15 @@ def _judged(check: Check, landscape: Landscape, groups: Sequence[Group]) -> Chec
 def size_scan(landscape: Landscape, points: int, jobs: Jobs) -> Check:
     p = len(landscape.fit.members)
     sizes = np.union1d(np.linspace(1, 1.6 * p + 2, points).round().astype(int), [p])
-    groups = landscape.along_size(sizes.tolist(), jobs)
+    groups, most = landscape.along_size(sizes.tolist(), jobs), sizes[-1]
     sizes, scores = np.array([len(g.members) for g in groups]), np.array([g.score for g in groups])
     margin = tolerance(scores.max())
     top = sizes[scores >= scores.max() - margin]
     finding = f"The score peaks at p = {sizes[scores.argmax()]:,}"
     if len(top) > 1:
         finding += f", and is within {margin:.1f} of the peak from {top[0]:,} to {top[-1]:,}"
+    if sizes[-1] < most:
+        finding += f". No more than {sizes[-1]:,} disjoint instances were found"
     data = series(p=sizes, score=scores, fuzziness=list(map(_fuzziness, groups)), fitted=p)
     return _judged(replace(SIZE, data=data, finding=f"{finding}."), landscape, groups)
 

@@ -114,7 +114,7 @@ def _frequency(
 def _replicates(figure: Panel, statistic: str, observed: Series, replicates: Series) -> None:
     axes = _axes(figure, statistic, "draws")
     values = np.append(replicates, observed)
-    edges = np.histogram_bin_edges(values, 30)
+    edges = np.histogram_bin_edges(values, 20)
     if (values == values.round()).all():
         edges = np.arange(values.min() - 0.5, values.max() + 3, 1 + np.ptp(values) // 60)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -181,8 +181,8 @@ def _surface(figure: Panel, sigma: Series, mu: Series, score: Series, fitted: Se
     bar.ax.tick_params(labelsize=8)
     bar.ax.set_title("score", fontsize=8)
     if mu[0] <= fitted[1] <= mu[-1]:
-        axes.plot(*fitted[::-1], "o", color=OBSERVED, markeredgecolor="white", label="fit")
-        _legend(axes)
+        axes.plot(*fitted[::-1], "o", color=OBSERVED, markeredgecolor="white")
+        axes.annotate("fit", tuple(fitted[::-1]), (5, 4), textcoords="offset points", color="white")
 
 
 def _along_mu(

@@ -6,6 +6,7 @@ import re
 
 from motifmodel.records import Record
 from motifmodel.reporting import folder, page, tables, wording
+from motifmodel.reporting.check_figures import draw_check
 from motifmodel.reporting.figures import draw_null, figure_svg
 
 
@@ -28,9 +29,7 @@ def report_files(record: Record) -> dict[str, bytes]:
         for each in wording.comparisons(record, motif):
             svg = figure_svg(draw_null(each.test, each.statistic))
             view.tests.append((each, keep(f"motif-{number}-test-{each.name}", svg)))
-        for check in motif.checks:
-            from motifmodel.reporting.check_figures import draw_check
-
+        for check in wording.checks_made(motif):
             svg = figure_svg(draw_check(check))
             view.checks.append((check, keep(f"motif-{number}-check-{check.name}", svg)))
         views.append(view)

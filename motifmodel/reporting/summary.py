@@ -78,7 +78,7 @@ def _motif(record: Record, motif: Motif) -> Iterator[str]:
     if motif.checks:
         flagged = [check for check in motif.checks if check.flagged]
         yield ""
-        yield f"Model checks: {len(flagged) or 'none'} of {len(motif.checks)} flagged"
+        yield f"Model checks: {wording.flag_count(motif)}"
         yield from (f"  {check.title}: {check.finding or check.reading}" for check in flagged)
 
 

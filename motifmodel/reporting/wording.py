@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import fmean, pstdev
 from typing import NamedTuple
 
-from motifmodel.records import Enrichment, Instance, Motif, NullTest, Record, TermFit
+from motifmodel.records import Check, Enrichment, Instance, Motif, NullTest, Record, TermFit
 from motifmodel.reporting.text import counted, link_name, listed, percent, role_name
 from motifmodel.reporting.variants import find_term, level_name, links_of
 
@@ -25,6 +25,17 @@ _TESTS = {
         "their right means that the instances are more alike than their link numbers explain.",
     ),
 }
+
+SEARCH_CHECKS = (
+    "instance_scores",
+    "chain_agreement",
+    "score_against_p",
+    "score_surface",
+    "mu_scan",
+    "saddle_point_gap",
+    "posterior",
+)
+"""The checks that concern the estimates, not the model's fit."""
 
 
 class Fact(NamedTuple):
@@ -149,6 +160,16 @@ def _enrichment(record: Record, motif: Motif, test: Enrichment) -> Comparison:
         "of them reach the line of the real network."
     )
     return Comparison("enrichment", "Enrichment test", test, test.statistic, reading, findings)
+
+
+def checks_made(motif: Motif) -> list[Check]:
+    """A check without data could not be made, and its finding says why."""
+    return [check for check in motif.checks if check.data]
+
+
+def flag_count(motif: Motif) -> str:
+    made = checks_made(motif)
+    return f"{sum(check.flagged for check in made) or 'none'} of {len(made)} flagged"
 
 
 def level_shares(term: TermFit, position: int, most: int = 4) -> str:

@@ -1,0 +1,167 @@
+"""Draws of σ and μ given the alignment, as ArviZ data."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motifmodel.diagnostics.alignment import read_alignment, series
+from motifmodel.errors import InputError
+from motifmodel.records import Check, Record
+
+R = TypeVar("R", bound=Record)
+
+NAMES = ("sigma", "mu")
+_MOST_SHOWN = 1000
+_BOTH_FIXED = "Both sigma and mu were fixed, so there is no posterior"
+
+
+def draw_posterior(
+    record: Record,
+    motif: int = 0,
+    *,
+    draws: int = 1000,
+    warmup: int = 500,
+    chains: int = 4,
+    seed: int | None = None,
+    sigma_scale: float = 10.0,
+    mu_scale: float = 10.0,
+) -> Any:
+    """Sample by NUTS, with the exact Z, under σ ~ Normal(0, sigma_scale), μ ~ HalfNormal(mu_scale).
+
+    A parameter that the fit held fixed stays fixed, and is listed in ``constant_data``.
+    ``seed`` is by default that of the result.
+    """
+    alignment, free = read_alignment(record, motif), _free(record)
+    if not free.any():
+        raise InputError(f"{_BOTH_FIXED}: fit again with at least one of them free.")
+    seed = alignment.seed if seed is None else seed
+    wholes = ("draws", draws, 10), ("warmup", warmup, 50), ("chains", chains, 1), ("seed", seed, 0)
+    for name, value, least in wholes:
+        if not isinstance(value, Integral) or value < least:
+            raise InputError(f"{name} cannot be {value!r}: give a whole number, {least} or more.")
+    for name, scale in (("sigma_scale", sigma_scale), ("mu_scale", mu_scale)):
+        if not isinstance(scale, Real) or not 1e-3 <= scale <= 1e3:
+            raise InputError(f"{name} cannot be {scale!r}: give a number from 0.001 to 1000.")
+
+    from motifmodel.diagnostics.nuts import sample  # imports BlackJAX, which is slow
+
+    alignment = replace(alignment, seed=seed)
+    scales = np.array([sigma_scale, mu_scale], float)
+    parameters, counts, stats = sample(alignment, free, scales, chains, warmup, draws)
+    groups = {
+        "posterior": {name: parameters[..., i] for i, name in enumerate(NAMES) if free[i]},
+        "sample_stats": stats,
+        "posterior_predictive": _summaries(counts, len(alignment)),
+        "observed_data": _summaries(alignment.links.sum(axis=0), len(alignment)),
+        "constant_data": {
+            name: parameters[0, 0, i] for i, name in enumerate(NAMES) if not free[i]
+        },
+    }
+    slots = alignment.slots
+    roles = zip(slots.rows + ord("A"), slots.columns + ord("A"), strict=True)
+    links = [f"{i:c}{'->' if slots.directed else '--'}{j:c}" for i, j in roles]
+    data = _arviz_data({name: group for name, group in groups.items() if group}, links)
+    priors = f"sigma ~ Normal(0, {sigma_scale:g})", f"mu ~ HalfNormal({mu_scale:g})"
+    data.posterior.attrs["priors"] = ", ".join(np.array(priors)[free])
+    return data
+
+
+def _free(record: Record) -> NDArray[np.bool_]:
+    return np.array([record.settings.get(name) is None for name in NAMES])
+
+
+def _summaries(k: NDArray[Any], p: int) -> dict[str, NDArray[Any]]:
+    consensus = k / p
+    return {
+        "consensus": consensus,
+        "mean_links": consensus.sum(axis=-1),
+        "fuzziness": 2 * (consensus * (1 - consensus)).sum(axis=-1),
+    }
+
+
+def _arviz() -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)  # 0.23 announces 1.0 on import
+        import arviz
+    return arviz
+
+
+def _arviz_data(groups: dict[str, Any], links: list[str]) -> Any:
+    """InferenceData under ArviZ 0.x, and a DataTree under 1.x."""
+    arviz = _arviz()
+    import xarray
+
+    datasets = {}
+    for group, variables in groups.items():
+        lead = () if group.endswith("_data") else ("chain", "draw")
+        dataset = xarray.Dataset(
+            {
+                name: ((*lead, *["link"] * (name == "consensus")), values)
+                for name, values in variables.items()
+            }
+        )
+        coords: dict[Any, Any] = {dim: np.arange(size) for dim, size in dataset.sizes.items()}
+        coords |= {"link": links} if "link" in coords else {}
+        datasets[group] = dataset.assign_coords(coords)
+    if arviz.__version__.startswith("0."):
+        return arviz.InferenceData(**datasets)
+    return xarray.DataTree.from_dict(datasets)
+
+
+def with_posterior(result: R) -> tuple[R, Any]:
+    """The result with a check of the posterior added to its first motif, and the draws.
+
+    If there is nothing to draw, the result gets a note instead: it must not be lost for that.
+    """
+    if not _free(result).any():
+        return replace(result, notes=(*result.notes, f"{_BOTH_FIXED} to save.")), None
+    data, first = draw_posterior(result), result.motifs[0]
+    check = _check(result, data)
+    checks = (*(each for each in first.checks if each.name != check.name), check)
+    return replace(result, motifs=(replace(first, checks=checks), *result.motifs[1:])), data
+
+
+def _check(record: Record, data: Any) -> Check:
+    arviz, motif = _arviz(), record.motifs[0]
+    drawn = {name: data.posterior[name].values for name in NAMES if name in data.posterior}
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # A frozen chain has an R-hat of NaN, and a perfect effective sample size.
+        r_hat = np.max([np.nan_to_num(arviz.rhat(x), nan=np.inf) for x in drawn.values()])
+        effective = min(float(arviz.ess(x)) for x in drawn.values())
+    diverging = data.sample_stats["diverging"].values
+    flagged = bool(r_hat > 1.01 or effective < 400 or diverging.mean() > 0.01)
+    sentences = []
+    for name, values in drawn.items():
+        low, median, high = np.quantile(values, [0.025, 0.5, 0.975])
+        sentence = f"{_symbols(name)} = {median:.2f}, with 95% from {low:.2f} to {high:.2f}"
+        unbounded = getattr(motif, name) is None
+        sentences.append(sentence + (" (the data alone do not bound it)." if unbounded else "."))
+    sentences.append(
+        f"R-hat {r_hat:.3f}, {effective:,.0f} effective draws of {diverging.size:,}, "
+        f"{diverging.sum() or 'no'} divergent."
+    )
+    if flagged:
+        sentences.append("The chains mixed poorly: try result.posterior() with more warmup.")
+    shown = {name: x.ravel()[:: math.ceil(x.size / _MOST_SHOWN)] for name, x in drawn.items()}
+    return Check(
+        name="posterior",
+        title="Posterior of σ and μ",
+        reading=(
+            f"Draws under the priors {_symbols(data.posterior.attrs['priors'])}. They hold the "
+            "alignment fixed, and so leave out the uncertainty about its instances."
+        ),
+        data=series(**dict(zip(NAMES, motif.evaluated_at, strict=True)) | shown),
+        finding=" ".join(sentences),
+        flagged=flagged,
+    )
+
+
+def _symbols(text: str) -> str:
+    return text.replace("sigma", "σ").replace("mu", "μ")
