@@ -127,7 +127,7 @@ def _cache_compilations() -> None:
     from platformdirs import user_cache_path
 
     with suppress(OSError):  # without a cache, each run compiles again
-        if not jax.config.jax_compilation_cache_dir:
+        if not os.environ.get("JAX_COMPILATION_CACHE_DIR"):
             folder = user_cache_path("motifmodel") / "jax"
             folder.mkdir(parents=True, exist_ok=True)
             if os.access(folder, os.W_OK):

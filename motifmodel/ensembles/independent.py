@@ -23,9 +23,9 @@ def log_tilt(w: ArrayLike, field: ArrayLike) -> Array:
 
 def tilt(w: ArrayLike, field: ArrayLike) -> Array:
     """w·e^field / (1 − w + w·e^field): the probability of a link in a field."""
-    field = jnp.asarray(field)
+    w, field = jnp.asarray(w), jnp.asarray(field)
     exponent = field - log_tilt(w, field)
-    return w * jnp.exp(jnp.where(jnp.asarray(w) > 0, exponent, jnp.minimum(exponent, _STEEP)))
+    return w * jnp.exp(jnp.where(w > 0, exponent, jnp.minimum(exponent, _STEEP)))
 
 
 class P0(NamedTuple):
@@ -67,7 +67,7 @@ class PSigma(NamedTuple):
 
     def log_ratio(self, c: ArrayLike) -> Array:
         """log(P_σ / P_0) of each pattern."""
-        return self.sigma * jnp.sum(c, axis=-1) - self.log_z()
+        return jnp.sum(c, axis=-1) * self.sigma - self.log_z()
 
     def log_likelihood(self, c: ArrayLike) -> Array:
         """One value for each pattern in ``c`` (..., slots)."""

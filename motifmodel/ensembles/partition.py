@@ -26,7 +26,7 @@ _NEWTON_STEPS = 3
 def string_exponent(k: ArrayLike, p: ArrayLike, sigma: ArrayLike, mu: ArrayLike) -> Array:
     """The exponent of equation 8 for one slot."""
     k = jnp.asarray(k)
-    return sigma * k - mu * k * (p - k) / jnp.maximum(p, 1)
+    return k * sigma + k * (k - p) * mu / jnp.maximum(p, 1)
 
 
 def _floor(dtype: np.dtype) -> float:
@@ -76,7 +76,7 @@ class Strings(NamedTuple):
 
 def mean_field(sigma: ArrayLike, mu: ArrayLike, m: ArrayLike) -> Array:
     """The field on a link whose slot is filled in a share ``m`` of the instances."""
-    return sigma + mu * (2 * jnp.asarray(m) - 1)
+    return (2 * jnp.asarray(m) - 1) * mu + sigma
 
 
 def saddle_exponent(

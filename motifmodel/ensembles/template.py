@@ -36,7 +36,7 @@ class QTemplate(NamedTuple):
 
     def _role_fields(self) -> Array:
         # M is linear in c. Its constant part is the same in every alignment and cancels in Z_t.
-        return self.sigma + self.mu * (jnp.asarray(self.template) - 0.5)
+        return (jnp.asarray(self.template) - 0.5) * self.mu + self.sigma
 
     def _alignment_log_z(self) -> Array:
         # Each pair of a subgraph slot and a template slot is evaluated once, not n! times.

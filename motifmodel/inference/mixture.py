@@ -80,7 +80,7 @@ class Sample:
         return self._features @ np.concatenate(moved, axis=1).T, cost
 
     def _recount(self, weights: NDArray[np.float32]) -> Counts:
-        template = []
+        template: list[Any] = []
         for seen, places in zip(self._seen, self._places, strict=True):
             _, positions, levels = seen.shape
             own = weights.T @ seen.reshape(len(seen), -1)

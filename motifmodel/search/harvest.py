@@ -34,6 +34,6 @@ def harvest(space: Space, profiles: Sequence[Profile]) -> list[Harvest]:
         for index, profile in enumerate(profiles):
             gain = table.match(profile).gain
             rows = np.flatnonzero(gain > 0)
-            new = table.subgraphs.ids[rows], gain[rows]
-            found[index] = disjoint(space, *map(np.append, found[index], new))
+            ids = np.append(found[index].ids, table.subgraphs.ids[rows])
+            found[index] = disjoint(space, ids, np.append(found[index].gain, gain[rows]))
     return found

@@ -72,7 +72,9 @@ class Space:
         codes = link_codes(self.network, nodes).astype("<u8").view(np.uint8).reshape(-1, 8)
         bits = np.unpackbits(codes, axis=1, bitorder="little")
         links = bits.take(slots.rows * slots.size + slots.columns, axis=1)
-        w = np.ascontiguousarray(slots.vector(self.probabilities.between(nodes)), dtype)
+        w: NDArray[np.floating] = np.ascontiguousarray(
+            slots.vector(self.probabilities.between(nodes)), dtype
+        )
         where = {"nodes": nodes}
         if any(term.on == "links" for term in terms):
             where["links"] = slots.vector(link_indices(self.network, nodes))

@@ -71,11 +71,11 @@ class Term(ABC):
 
         def position(here: Array) -> Array:
             log_z = self.log_normaliser(penalty, base, here.sum(), p, limit)
-            return -penalty * self.statistic(here, p) - log_z
+            return -self.statistic(here, p) * penalty - log_z
 
         return jax.vmap(position)(counts).sum()
 
     def fields(self, counts: Array, penalty: ArrayLike, base: Array, p: ArrayLike) -> Array:
         """The gain (positions, levels) of one more instance, with the others as its template."""
-        slope = -penalty * jax.vmap(jax.grad(self.statistic), (0, None))(counts, p)
+        slope = -jax.vmap(jax.grad(self.statistic), (0, None))(counts, p) * penalty
         return slope - logsumexp(slope + jnp.log(base), axis=-1, keepdims=True)
