@@ -79,19 +79,12 @@ def mean_field(sigma: ArrayLike, mu: ArrayLike, m: ArrayLike) -> Array:
     return (2 * jnp.asarray(m) - 1) * mu + sigma
 
 
-def saddle_exponent(
-    w: Array, p: ArrayLike, sigma: ArrayLike, mu: ArrayLike, m: Array, repeats: ArrayLike = 1.0
-) -> Array:
-    """The exponent of equation 12 in each slot, with t = √(2μ)·m to keep it smooth at μ = 0.
-
-    Each entry of ``w`` stands for ``repeats`` instances.
-    """
-    return (repeats * log_tilt(w, mean_field(sigma, mu, m))).sum(0) - p * mu * m**2
+def saddle_exponent(w: Array, p: ArrayLike, sigma: ArrayLike, mu: ArrayLike, m: Array) -> Array:
+    """The exponent of equation 12 in each slot, with t = √(2μ)·m to keep it smooth at μ = 0."""
+    return log_tilt(w, mean_field(sigma, mu, m)).sum(0) - p * mu * m**2
 
 
-def saddle_point(
-    w: Array, p: ArrayLike, sigma: ArrayLike, mu: ArrayLike, repeats: ArrayLike = 1.0
-) -> Array:
+def saddle_point(w: Array, p: ArrayLike, sigma: ArrayLike, mu: ArrayLike) -> Array:
     """The m in [0, 1] that maximises each slot's exponent, differentiable in all arguments.
 
     Above μ ≈ 2 there can be several maxima, so every cell of a grid is searched. The closing
@@ -101,18 +94,18 @@ def saddle_point(
     def bisect(_: int, bounds: tuple[Array, Array]) -> tuple[Array, Array]:
         low, high = bounds
         middle = (low + high) / 2
-        rising = (repeats * tilt(w, mean_field(sigma, mu, middle[:, None]))).sum(1) > p * middle
+        rising = tilt(w, mean_field(sigma, mu, middle[:, None])).sum(1) > p * middle
         return jnp.where(rising, middle, low), jnp.where(rising, high, middle)
 
     low = jnp.arange(_CELLS)[:, None] / _CELLS + jnp.zeros_like(w[0], float)
     peaks, _ = lax.fori_loop(0, _BISECTIONS, bisect, (low, low + 1 / _CELLS))
-    heights = jax.vmap(lambda m: saddle_exponent(w, p, sigma, mu, m, repeats))(peaks)
+    heights = jax.vmap(lambda m: saddle_exponent(w, p, sigma, mu, m))(peaks)
     m = lax.stop_gradient(jnp.take_along_axis(peaks, heights.argmax(0)[None], axis=0)[0])
 
     def newton(_: int, m: Array) -> Array:
         q = tilt(w, mean_field(sigma, mu, m))
-        stiffness = p - 2 * mu * jnp.sum(repeats * q * (1 - q), axis=0)
-        return m + (jnp.sum(repeats * q, axis=0) - p * m) / jnp.maximum(stiffness, 1e-6 * p)
+        stiffness = p - 2 * mu * jnp.sum(q * (1 - q), axis=0)
+        return m + (q.sum(0) - p * m) / jnp.maximum(stiffness, 1e-6 * p)
 
     return lax.fori_loop(0, _NEWTON_STEPS, newton, m)
 

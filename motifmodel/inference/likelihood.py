@@ -6,54 +6,21 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jax import Array, lax
-from jax.typing import ArrayLike
+from jax import Array
 from numpy.typing import NDArray
-from scipy.special import expit, logit
 
-from motifmodel.ensembles.partition import Strings, saddle_exponent, saddle_point, string_exponent
+from motifmodel.ensembles.partition import Strings, string_exponent
+from motifmodel.ensembles.quadrature import Quadrature
 from motifmodel.inference.maximise import Estimate, estimates, maximise
 from motifmodel.search.subgraphs import Group, Model, Subgraphs, padded, size_class
 from motifmodel.terms import Term
 from motifmodel.terms.builtin import MAX_PENALTY
 
 SIGMA_RANGE = (-20.0, 30.0)
-_LARGEST_EXACT = 512
-_BINS = 32
+_LARGEST_RECURSION = 256
 _GENTLE_PENALTY = 4.0
 
 _strings = jax.jit(Strings.of)
-
-
-class _Histogram(NamedTuple):
-    """Stands in for `Strings` while a large alignment is searched, at a cost that is not O(p²).
-
-    It takes the saddle point, on a quadratic interpolation between a few values of w.
-    """
-
-    w: Any
-    repeats: Any
-    p: Any
-
-    @staticmethod
-    def of(w: NDArray[np.float64]) -> _Histogram:
-        slot = np.nonzero(w > 0)[1]
-        x = logit(w[w > 0])
-        step = (np.ptp(x) + 1e-3) / (_BINS - 3)
-        place = (x - x.min()) / step + 1
-        near = np.round(place).astype(int)
-        d = place - near
-        repeats = sum(
-            np.bincount((near + shift) * w.shape[1] + slot, weight, _BINS * w.shape[1])
-            for shift, weight in ((-1, d * (d - 1) / 2), (0, 1 - d**2), (1, d * (d + 1) / 2))
-        )
-        grid = expit(np.minimum(x.min() + step * (np.arange(_BINS) - 1), 36))
-        rows = np.repeat(grid[:, None], w.shape[1], axis=1)
-        return _Histogram(rows, np.reshape(repeats, rows.shape), float(len(w)))
-
-    def log_z(self, sigma: ArrayLike, mu: ArrayLike) -> Array:
-        m = saddle_point(*lax.stop_gradient((self.w, self.p, sigma, mu, self.repeats)))
-        return saddle_exponent(self.w, self.p, sigma, mu, m, self.repeats)
 
 
 class Statistics(NamedTuple):
@@ -61,18 +28,20 @@ class Statistics(NamedTuple):
 
     k: Any
     p: Any
-    strings: Strings | _Histogram
+    strings: Strings | Quadrature
     counts: tuple[Any, ...]
     bases: tuple[Any, ...]
     null: Any  # Σ log(P_σ₀ / P_0)
     room: Any  # its length is the size class of p
 
     @staticmethod
-    def of(model: Model, members: Subgraphs, *, exact: bool = True) -> Statistics:
+    def of(model: Model, members: Subgraphs, mu: float = 0.0) -> Statistics:
         k, w, p = members.links.sum(axis=0, dtype=float), members.w.astype(float), len(members)
         null = model.sigma0 * k.sum() - np.log1p(w * np.expm1(model.sigma0)).sum()
-        rows = min(size_class(p), -(-p // 1024) * 1024)
-        strings = _strings(padded(w, rows), float(p)) if exact else _Histogram.of(w)
+        rows = size_class(p)
+        strings = (
+            _strings(padded(w, rows), float(p)) if p <= _LARGEST_RECURSION else Quadrature.of(w, mu)
+        )
         room = np.zeros(rows if model.terms else 0, bool)
         counts = members.level_counts(model)
         return Statistics(k, float(p), strings, counts, model.bases, null, room)
@@ -106,14 +75,11 @@ def _parts_and_hessian(terms: tuple[Term, ...], data: Statistics, parameters: Ar
 
 
 def refit(model: Model, group: Group, free: NDArray[np.bool_]) -> Group:
-    """The group with its ``free`` parameters at their maximum, and with its score.
-
-    The score is exact up to 512 members, and by the saddle point beyond.
-    """
+    """The group with its ``free`` parameters at their maximum, and with its exact score."""
     if not len(group.members):
         return group._replace(score=0.0, converged=True)
     with jax.enable_x64(True):
-        data = Statistics.of(model, group.members, exact=len(group.members) <= _LARGEST_EXACT)
+        data = Statistics.of(model, group.members, group.parameters[1])
         return _refitted(model, group, data, free)
 
 
@@ -147,9 +113,9 @@ class Fitted(NamedTuple):
 
 
 def conclude(model: Model, group: Group, free: NDArray[np.bool_]) -> Fitted:
-    """Fit a group that has members with the exact Z, whatever its size."""
+    """Refit a group that has members, with standard errors."""
     with jax.enable_x64(True):
-        data = Statistics.of(model, group.members)
+        data = Statistics.of(model, group.members, group.parameters[1])
         group = _refitted(model, group, data, free)
         parts, hessian = jax.device_get(_parts_and_hessian(model.terms, data, group.parameters))
     return Fitted(group, estimates(group.parameters, hessian, free, *bounds(len(free))), parts)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, gammaln
 
-from motifmodel.search.matching import role_positions
+from motifmodel.search.orders import role_positions
 from motifmodel.search.subgraphs import Model, Subgraphs
 
 _STEPS = 40

@@ -16,7 +16,8 @@ from jax.nn import logsumexp
 from numpy.typing import NDArray
 
 from motifmodel.ensembles.independent import log_tilt
-from motifmodel.search.matching import Profile, role_positions, term_gains
+from motifmodel.search.matching import Profile, term_gains
+from motifmodel.search.orders import role_positions
 from motifmodel.search.space import Space
 from motifmodel.search.subgraphs import Layout, Model, Subgraphs, padded, size_class
 
@@ -132,7 +133,7 @@ def matches(space: Space, template: Template, parts: int | None = None) -> Hits:
         for part in range((parts or space.parts) if len(space) else 0):
             table = space.part(part)
             # The sum over alignments is at most n! times the best of them.
-            hopeful = table.match(profile).gain > -math.log(alignments) - 0.01
+            hopeful = table.match(profile, thorough=True).gain > -math.log(alignments) - 0.01
             copies = table.copies(template.links >= 0.5) if template.copies_match else hopeful < 0
             ids, copies = table.subgraphs.ids[hopeful | copies], copies[hopeful | copies]
             for start in range(0, len(ids), rows):
