@@ -56,6 +56,7 @@ def _say(kind: str, message: Any) -> None:
 def run(arguments: list[str]) -> int:
     """Run a command and return its exit status: 2 for bad input or usage, 130 after Ctrl-C."""
     with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.filterwarnings("ignore", "Error .* persistent compilation cache")  # it recompiles
         warnings.showwarning = lambda message, *_, **__: _say("Warning", message)
         try:
             return app(arguments or ["--help"], "motifmodel", standalone_mode=False) or 0

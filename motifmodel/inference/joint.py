@@ -26,6 +26,7 @@ _STARTS = 18  # in each restart
 _FEW_STARTS = 4  # large alignments average over their members, and have few local optima
 _LARGE = 200
 _ROUNDS = 4
+_PASSES = 2  # of the best chain through all parts of the candidates
 _SURVIVING = 0.6
 _EXPLORE = Schedule(sweeps=25, hot=0.5, cold=0.2)
 _IMPROVE = Schedule(sweeps=40, hot=0.6, cold=0.15)
@@ -132,7 +133,7 @@ def optimise(
     chains = [c for found in jobs.map("Searching", restart, _RESTARTS * effort) for c in found]
     best = max(chains, key=lambda chain: chain.score)
     # The starts saw the first part of the candidates. The best of them now meets them all.
-    rounds = effort * max(space.parts, 8 if best.size > _LARGE else 3)
+    rounds = effort * max(_PASSES * space.parts, 8 if best.size > _LARGE else 3)
     for step in jobs.count("Refining", rounds):
         schedule = _POLISH if step >= rounds - 1 - rounds // 4 else _IMPROVE
         best = improve(space.part((step + 1) % space.parts), best, fixed, rng, schedule)

@@ -84,7 +84,7 @@ def test_exact_z_equals_the_sum_in_equation_9(mu):
 
 def test_exact_z_survives_underflow_of_the_count_distribution():
     w = np.random.default_rng(0).uniform(1e-6, 1e-4, (600, 2))
-    assert QSigmaMu(w, 14.0, 0.0).log_z() == pytest.approx(PSigma(w, 14.0).log_z().sum(), rel=1e-10)
+    np.testing.assert_allclose(QSigmaMu(w, 14.0, 0.0).log_z(), PSigma(w, 14.0).log_z().sum(), 1e-10)
 
 
 @pytest.mark.parametrize(("sigma", "mu"), [(2, 1), (3, 1.9), (2.6, 4), (3.4, 4), (3.2, 12)])

@@ -6,7 +6,7 @@ import pytest
 
 from motifmodel.ensembles import Slots
 from motifmodel.errors import InputError
-from motifmodel.inference.likelihood import refit, uncertainty
+from motifmodel.inference.likelihood import conclude
 from motifmodel.network.graph import Network
 from motifmodel.search.subgraphs import Group, Layout, Model, Subgraphs
 from motifmodel.terms import EmptyRoles, Labels, Signs, Strengths
@@ -48,8 +48,8 @@ def test_derivatives_match_finite_differences(term, base):
     value = jax.jit(lambda penalty: term.log_ratio(counts, penalty, base, 6.0, 8))
     slope, curve = jax.jit(jax.grad(value)), jax.jit(jax.hessian(value))
     for at in (0.0, 1.7):
-        assert slope(at) == pytest.approx((value(at + 1e-6) - value(at)) / 1e-6, abs=1e-4)
-        assert curve(at) == pytest.approx((slope(at + 1e-4) - slope(at)) / 1e-4, abs=2e-3)
+        assert abs(slope(at) - (value(at + 1e-6) - value(at)) / 1e-6) < 1e-4
+        assert abs(curve(at) - (slope(at + 1e-4) - slope(at)) / 1e-4) < 2e-3
 
 
 @pytest.mark.parametrize("term", [Signs(), Labels(), Strengths()], ids=IDS[:3])
@@ -85,7 +85,6 @@ def test_fit_recovers_the_penalty(term, base):
     nodes = np.zeros((p, slots.size), np.int32)
     members = Subgraphs(np.arange(p), nodes, links, links / 2, (levels.T,))
     model, free = Model(Layout(slots, (term,)), 0.0, (base,)), np.array([False, False, True])
-    group = refit(model, Group(members, np.ones(3)), free)
-    value, error = uncertainty(model, group, free)[2]
+    value, error = conclude(model, Group(members, np.ones(3)), free).estimates[2]
     assert error < 0.4
     assert abs(value - penalty) < 4 * error

@@ -1,0 +1,72 @@
+import pickle
+
+import numpy as np
+import pytest
+from planting import planted
+
+from motifmodel import InputError, InputWarning, simulate
+from motifmodel.ensembles import PSigma, Slots
+from motifmodel.inference.budget import capacity, parse_memory
+from motifmodel.inference.checkpoint import Checkpoint
+from motifmodel.inference.jobs import Jobs
+from motifmodel.inference.study import prepare
+
+
+def test_sigma0_expects_the_link_number_of_randomised_candidates():
+    study = prepare(planted(nodes=150).network, 4)
+    expected = PSigma(study.real.every(1).w, study.model.sigma0).expected_links().sum(axis=1)
+    nulls = [study.null("other", index, keep_structure=False).every(1) for index in range(30)]
+    links = np.concatenate([null.links.sum(axis=1) for null in nulls])
+    assert abs(expected.mean() - links.mean()) < 8 * links.std() / np.sqrt(len(links))
+
+
+def test_real_and_null_networks_are_sampled_alike_beyond_the_budget():
+    network = simulate(nodes=300, links=2500, copies=0).network
+    whole, study = prepare(network, 4), prepare(network, 4, budget=0.72e9)
+    assert whole.share == 1 > study.share
+    assert study.candidates == len(whole.real)
+    assert len(study.real) == pytest.approx(study.share * len(whole.real), rel=0.1)
+    null = len(whole.null("any", 0))
+    assert len(study.null("any", 0)) == pytest.approx(study.share * null, rel=0.1)
+
+
+def test_a_study_travels_without_its_candidates():
+    study = prepare(planted().network, 4)
+    arrived = pickle.loads(pickle.dumps(study))
+    assert "real" not in vars(arrived)
+    np.testing.assert_array_equal(arrived.real.nodes, study.real.nodes)
+
+
+def test_memory_sizes():
+    sizes = [parse_memory(given) for given in ("4GB", "900 mb", "2g", "1GiB", 1.5, "3")]
+    assert sizes == [4e9, 9e8, 2e9, 2**30, 1.5e9, 3e9]
+    for bad in ("", "lots", "-1GB", "4000000000", float("nan")):
+        with pytest.raises(InputError, match="such as 4GB"):
+            parse_memory(bad)
+    with pytest.raises(InputError, match=r"at least 0\.8 GB"):
+        capacity(1e8, Slots(5))
+
+
+def test_a_checkpoint_keeps_finished_jobs_of_its_own_run(tmp_path):
+    path, ran = tmp_path / "kept", []
+
+    def job(index):
+        ran.append(index)
+        if len(ran) == 4:
+            raise KeyboardInterrupt
+        return index / 7
+
+    with pytest.raises(KeyboardInterrupt):
+        Jobs(checkpoint=Checkpoint(path, "a", resume=False)).map("step", job, 6, keep=True)
+    path.write_bytes(path.read_bytes() + b'\n["a", "step", 3, 0.4')
+    with pytest.warns(InputWarning, match="starting afresh"):
+        Checkpoint(path, "another run", resume=True)
+    results = Jobs(checkpoint=Checkpoint(path, "a", resume=True)).map("step", job, 6, keep=True)
+    assert results == [index / 7 for index in range(6)]
+    assert ran == [0, 1, 2, 3, 3, 4, 5]
+
+
+def test_a_checkpoint_never_writes_into_another_file(tmp_path):
+    (path := tmp_path / "notes.txt").write_text("mine")
+    with pytest.raises(InputError, match="not a checkpoint"):
+        Checkpoint(path, "a", resume=False)

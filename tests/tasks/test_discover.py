@@ -1,0 +1,71 @@
+import networkx as nx
+import pytest
+from planting import FAN, RING, disjoint, held, planted, same_shape
+
+import motifmodel as mm
+from motifmodel.network.randomise import randomise
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    return planted([FAN, RING], links=500)
+
+
+def test_two_planted_motifs_come_back_as_two(simulation, tmp_path):
+    result = mm.discover(simulation.network, 4, null_networks=19)
+    assert len(result.motifs) == 2
+    for pattern, copies in zip((FAN, RING), simulation.planted, strict=True):
+        (motif,) = [motif for motif in result.motifs if same_shape(motif.consensus, pattern)]
+        assert held(motif, copies) >= max(16, len(motif.instances) - 3)
+        assert motif.enrichment.p_value == 0.05
+        q = [instance.q_value for instance in motif.instances]
+        assert q == sorted(q)
+        assert q[-1] >= motif.enrichment.expected / len(q)
+    assert disjoint([each for motif in result.motifs for each in motif.instances])
+    assert mm.load(result.save(tmp_path)) == result
+    assert "mutual pairs" in (tmp_path / "report.html").read_text()
+
+
+def test_fdr_sets_the_cut(simulation, tmp_path):
+    counts = []
+    for fdr in (0.001, 0.1, 0.6):
+        result = mm.discover(simulation.network, 4, null_networks=4, alpha=0.2, fdr=fdr)
+        q = [each.q_value for motif in result.motifs for each in motif.instances]
+        assert result.motifs
+        assert max(q, default=0) <= fdr
+        assert mm.load(result.save(tmp_path)) == result
+        counts.append(len(q))
+    assert 0 == counts[0] < counts[1] < counts[2]
+
+
+def test_a_randomised_network_has_no_motif(simulation):
+    result = mm.discover(randomise(simulation.network, 0, keep_structure=True), 4, null_networks=19)
+    assert (result.status, result.motifs) == ("no motif", ())
+    assert result.verdict.startswith("No motif is more frequent than chance")
+
+
+def test_a_range_of_sizes_lists_a_motif_once_at_its_own_size():
+    result = mm.discover(planted().network, "3-5", null_networks=19)
+    (motif,) = result.motifs
+    assert same_shape(motif.consensus, FAN)
+    assert result.settings["size"] == [3, 4, 5]
+
+
+def test_small_and_tree_like_networks_get_an_answer():
+    assert mm.discover(nx.path_graph(9, nx.DiGraph), 4).status == "no candidates"
+    assert mm.discover(nx.DiGraph(FAN), 4, null_networks=19).status == "no motif"
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"null_networks": 10}, "to 19 or more"),
+        ({"size": "3-9"}, "from 3 to 8"),
+        ({"size": "many"}, "3-6"),
+        ({"size": []}, "No size"),
+        ({"fdr": 5}, "--fdr"),
+    ],
+)
+def test_bad_options_name_the_remedy(options, message):
+    with pytest.raises(mm.InputError, match=message):
+        mm.discover("demo", **options)

@@ -1,0 +1,73 @@
+"""Known results on public networks. The scores are the best of many long annealing runs."""
+
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import pytest
+from planting import disjoint, matrix, same_shape
+
+import motifmodel as mm
+
+
+@pytest.fixture(scope="module")
+def ecoli(data):
+    return mm.read_network(data / "ecoli" / "coliInterFullVec.txt")
+
+
+@pytest.mark.parametrize(
+    ("size", "sigma0", "sigma", "mu", "best", "within"),
+    [
+        (5, 2.45, None, None, 112.95, 1.0),
+        (5, 2.45, 3.8, 2.25, 110.71, 0.5),
+        (5, 2.45, 3.8, 20, 63.16, 0.5),
+        (5, 2.45, 3.8, 0, 75.443, 0.5),
+        (4, 3.15, None, None, 116.46, 1.0),
+    ],
+)
+def test_ecoli_reaches_the_best_known_scores(ecoli, size, sigma0, sigma, mu, best, within):
+    (motif,) = mm.fit(ecoli, size, sigma=sigma, mu=mu, sigma0=sigma0, quick=True).motifs
+    assert motif.score > best - within
+    assert disjoint(motif.instances)
+
+
+def test_discover_finds_the_known_motifs(ecoli, data):
+    loop, layers = matrix("AB AC BC"), matrix("AC AD AE BC BD BE")
+    for network, pattern in ((ecoli, loop), (data / "yeastinter_st.txt", loop), (ecoli, layers)):
+        result = mm.discover(network, len(pattern), null_networks=19)
+        assert same_shape(result.motifs[0].consensus, pattern)
+
+
+@pytest.mark.parametrize(("template", "known"), [("ffl", 40), ("bifan", 203)])
+def test_scan_finds_the_known_counts(ecoli, template, known):
+    result = mm.scan(ecoli, template, mu=1000, self_links="drop", quick=True)
+    assert len(result.motifs[0].instances) == known
+
+
+def test_grow_ranks_the_papers_two_patterns_first(ecoli):
+    patterns = mm.grow(ecoli, 5, to=7).patterns
+    assert [pattern.subgraphs for pattern in patterns[:3]] == [18, 18, 13]
+    regulators = {frozenset(pattern.nodes[:3]) for pattern in patterns[:2]}
+    assert regulators == {frozenset(["marRAB", "rob", "soxS"]), frozenset(["fnr", "himA", "narL"])}
+
+
+def test_the_commonest_signed_loop_is_all_activating(ecoli):
+    (motif,) = mm.fit(ecoli, 3, signed=True, quick=True).motifs
+    names = motif.terms[0].levels
+    types = Counter(
+        tuple(names[each.levels["signs"][k]] for k in (1, 2, 5)) for each in motif.instances
+    )
+    assert types.most_common(1)[0][0] == ("activation",) * 3
+
+
+def test_other_networks_fit_with_finite_results(data):
+    worm = mm.read_network(data / "celegansneural.gml")
+    graph = nx.DiGraph(zip(worm.source.tolist(), worm.target.tolist(), strict=True))
+    for network, size in ((graph, 4), (data / "string_interactions.tsv", 4)):
+        result = mm.fit(network, size, quick=True)
+        (motif,) = result.motifs
+        assert np.isfinite([motif.score, *motif.evaluated_at]).all()
+        assert result.network.link_model == "maxent"
+        assert (
+            np.allclose(motif.consensus, np.transpose(motif.consensus)) != result.network.directed
+        )
