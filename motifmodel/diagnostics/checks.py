@@ -16,7 +16,7 @@ from motifmodel.inference.study import Study
 from motifmodel.records import Check, Motif
 from motifmodel.search.subgraphs import Group
 
-_SECONDS = 15.0  # for the three scans, as planned in steps
+_SECONDS = 10.0  # for the three scans, as planned in steps
 _GRIDS = ((30, 7, 14), (15, 5, 8), (7, 3, 5))  # points along p, on each axis of (σ, μ), along μ
 _MOST_CANDIDATES = 20_000
 

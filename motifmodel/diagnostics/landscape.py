@@ -44,7 +44,9 @@ class Landscape:
         table = study.real.part(0)
         if others := [group.members.nodes for group in groups if group is not groups[index]]:
             free = ~overlapping(table.subgraphs.nodes, np.concatenate(others))
-            table = Table(study.model, table.subgraphs[free] if free.any() else groups[index].members)
+            table = Table(
+                study.model, table.subgraphs[free] if free.any() else groups[index].members
+            )
         fit = refit(study.model, groups[index], np.zeros(len(groups[index].parameters), bool))
         return Landscape(study, table, fit, fixed, effort)
 
@@ -56,7 +58,8 @@ class Landscape:
         kinds = len(links) if self.table.model.terms else kinds
         members = len(self.fit.members)
         matching = 4e-9 * math.factorial(slots.size) * (kinds + 4 * members + 4 * slots.count)
-        return matching + slots.count * (1e-8 * len(links) + 1e-5 * max(members, 50))
+        annealing = 1.6e-5 * slots.count * max(members, 50) * (1 + 4 * len(self.table.model.terms))
+        return matching + annealing + 1e-8 * links.size
 
     def scored(self, members: Subgraphs, sigma: float, mu: float) -> Group:
         parameters = np.array([sigma, mu, *self.fit.parameters[2:]])
@@ -65,7 +68,9 @@ class Landscape:
     def along_mu(self, sigmas: Sequence[float], mus: Sequence[float], jobs: Jobs) -> list[Group]:
         """The best group found at each σ and μ, row by row. Each starts from its neighbour."""
         start = int(np.abs(np.subtract(mus, self.fit.parameters[1])).argmin())
-        paths = [[(s, mu) for mu in way] for s in sigmas for way in (mus[:start][::-1], mus[start:])]
+        paths = [
+            [(s, mu) for mu in way] for s in sigmas for way in (mus[:start][::-1], mus[start:])
+        ]
         label = "Checks: σ and μ" if len(sigmas) > 1 else "Checks: μ"
         walks = jobs.map(label, partial(self._walk, label, paths), len(paths))
         rows = [down[::-1] + up for down, up in zip(walks[::2], walks[1::2], strict=True)]
@@ -113,7 +118,8 @@ class Landscape:
             else:
                 # So many do not fit into the network. The limit lies between this and the last.
                 middle = (len(last.members) + size) // 2
-                sizes, halvings = [middle] * (halvings > 0 and middle > len(last.members)), halvings - 1
+                sizes = [middle] if halvings and middle > len(last.members) else []
+                halvings -= 1
         return found
 
     def _sized(self, near: Group, size: int, rng: np.random.Generator) -> Group | None:

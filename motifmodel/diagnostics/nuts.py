@@ -71,7 +71,9 @@ def _prepare(alignment: Alignment, free: NDArray[np.bool_], scales: NDArray[Any]
     table = _strings(padded(w, rows), float(p)).log_probability
     table = np.where(k <= (w > 0).sum(axis=0), table, -np.inf)
     given, observed = np.array([alignment.sigma, alignment.mu]), alignment.links.sum(0, float)
-    posterior = _Posterior(k, table, observed, float(p), given, free, scales, np.zeros(2), np.eye(2))
+    posterior = _Posterior(
+        k, table, observed, float(p), given, free, scales, np.zeros(2), np.eye(2)
+    )
 
     found = optimize.minimize(
         lambda x: jax.device_get(_derivatives(posterior, x)[:2]),
@@ -143,7 +145,7 @@ def sample(
     warmup: int,
     draws: int,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], dict[str, NDArray[Any]]]:
-    """By chain and draw: (σ, μ), a predictive draw of each slot's k, and the sampler's statistics."""
+    """By chain and draw: (σ, μ), a predictive draw of each k, and the sampler's statistics."""
     seeds = alignment.rng("posterior").integers(1 << 31, size=chains)
     with jax.enable_x64(True):
         posterior = _prepare(alignment, free, scales)

@@ -60,9 +60,7 @@ def draw_posterior(
         "sample_stats": stats,
         "posterior_predictive": _summaries(counts, len(alignment)),
         "observed_data": _summaries(alignment.links.sum(axis=0), len(alignment)),
-        "constant_data": {
-            name: parameters[0, 0, i] for i, name in enumerate(NAMES) if not free[i]
-        },
+        "constant_data": {name: parameters[0, 0, i] for i, name in enumerate(NAMES) if not free[i]},
     }
     slots = alignment.slots
     roles = zip(slots.rows + ord("A"), slots.columns + ord("A"), strict=True)

@@ -14,6 +14,8 @@ from motifmodel.inference.jobs import Jobs
 from motifmodel.records import Check
 from motifmodel.search.subgraphs import Group
 
+_MANY = 100  # each halving of a larger p would compile the search again
+
 SIZE = Check(
     name="score_against_p",
     title="Score against the number of instances",
@@ -61,7 +63,8 @@ def _judged(check: Check, landscape: Landscape, groups: Sequence[Group]) -> Chec
 
 def size_scan(landscape: Landscape, points: int, jobs: Jobs) -> Check:
     p = len(landscape.fit.members)
-    sizes = np.union1d(np.linspace(1, 1.6 * p + 2, points).round().astype(int), [p])
+    least = 1 if p < _MANY else p // 2
+    sizes = np.union1d(np.linspace(least, 1.4 * p + 2, points).round().astype(int), [p])
     groups, most = landscape.along_size(sizes.tolist(), jobs), sizes[-1]
     sizes, scores = np.array([len(g.members) for g in groups]), np.array([g.score for g in groups])
     margin = tolerance(scores.max())
@@ -70,7 +73,7 @@ def size_scan(landscape: Landscape, points: int, jobs: Jobs) -> Check:
     if len(top) > 1:
         finding += f", and is within {margin:.1f} of the peak from {top[0]:,} to {top[-1]:,}"
     if sizes[-1] < most:
-        finding += f". No more than {sizes[-1]:,} disjoint instances were found"
+        finding += f". The search could not pack more than {sizes[-1]:,}"
     data = series(p=sizes, score=scores, fuzziness=list(map(_fuzziness, groups)), fitted=p)
     return _judged(replace(SIZE, data=data, finding=f"{finding}."), landscape, groups)
 

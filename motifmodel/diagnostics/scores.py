@@ -37,9 +37,9 @@ def contributions(motif: Motif) -> Check:
 
 
 def chains(motif: Motif) -> Check:
-    scores = np.sort(motif.chain_scores)[::-1]
+    scores = np.sort([score for score in motif.chain_scores if np.isfinite(score)])[::-1]
     data, flagged = {}, False
-    finding = "This search did not run from several starts."
+    finding = "This search has no scores from several starts."
     if len(scores) > 1:
         margin = tolerance(scores[0])
         near = np.count_nonzero(scores >= scores[0] - margin)
