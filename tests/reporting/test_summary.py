@@ -51,8 +51,9 @@ def test_the_summary_is_printable(any_result):
 
 
 def test_fixed_parameters_flagged_checks_and_kept_types(make):
+    data = {"x": (1.0,)}
     checks = tuple(
-        Check(name=name, title=name, reading="r", finding=f"{name}!", data={}, flagged=flagged)
+        Check(name=name, title=name, reading="r", finding=f"{name}!", data=data, flagged=flagged)
         for name, flagged in (("spread", True), ("chains", False))
     )
     enrichment = replace(make.fit.motifs[0].enrichment, z=None, null_samples=())
