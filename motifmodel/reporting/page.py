@@ -103,6 +103,13 @@ class MotifView:
         parts, size = sheet.definitions()
         return drawn, Markup(parts), size
 
+    def role_links(self, instance: Instance, column: str) -> list[str]:
+        """A match's missing or extra links, by role: names would make the table too wide."""
+        roles = dict(zip(instance.nodes, self.roles, strict=True))
+        joint = "→" if self.directed else "–"
+        links = getattr(instance, column) or ()
+        return [joint.join(roles.get(end, "?") for end in link) for link in links]
+
     def label(self, instance: Instance, role: int) -> str | None:
         return level_name(find_term(self.motif, "labels"), instance, role)
 
@@ -121,8 +128,10 @@ def report_page(record: Record, views: Sequence[MotifView], grown: dict[int, Mar
     settings = {
         key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         for key, value in record.settings.items()
-        if value is not None
+        if value not in (None, [])
     }
+    if isinstance(budget := record.settings.get("max_memory"), int | float):
+        settings["max_memory"] = f"{budget / 1e9:.3g} GB"
     return _template("report.html").render(
         record=record,
         views=views,

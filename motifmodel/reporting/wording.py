@@ -98,6 +98,8 @@ def motif_facts(record: Record, motif: Motif) -> list[Fact]:
         cost = "cost of an empty role" if term.name == "empty" else "penalty of this term"
         facts.append(Fact(term.name, value, f"{cost}; its part of the score is {term.score:.2f}"))
     exact = f"with the exact Z ({motif.score_saddle_point:.2f} with the saddle point)"
+    if motif.template:
+        exact = "log-likelihood ratio of the matches"
     if motif.sigma is None or motif.mu is None:
         exact += ", evaluated at sigma = {:.3g}, mu = {:.3g}".format(*motif.evaluated_at)
     return [
@@ -149,7 +151,7 @@ def _enrichment(record: Record, motif: Motif, test: Enrichment) -> Comparison:
         f"({test.statistic}: {_against(test, 'randomised network')}).",
     ]
     if test.tail_p_value is not None:
-        tail = f"about {test.tail_p_value:.0e}" if test.tail_p_value > 0 else "too small to give"
+        tail = f"about {test.tail_p_value:.1g}" if test.tail_p_value > 0 else "too small to give"
         findings.append(f"Tail p-value: {tail} (an extrapolation beyond the null samples).")
     kept = ["degrees", "self-links"]
     kept += ["mutual pairs"] if record.network.directed else []
