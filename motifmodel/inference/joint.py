@@ -6,6 +6,7 @@ parameter vector called ``fixed`` holds NaN for each parameter that is to be fit
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable
 from functools import partial
@@ -25,8 +26,10 @@ _RESTARTS = 2
 _STARTS = 18  # in each restart
 _FEW_STARTS = 4  # large alignments average over their members, and have few local optima
 _LARGE = 200
+_LARGE_TABLE = 200_000
 _ROUNDS = 4
 _PASSES = 2  # of the best chain through all parts of the candidates
+_MOST_VISITS = 48  # unless one pass takes more
 _SURVIVING = 0.6
 _EXPLORE = Schedule(sweeps=25, hot=0.5, cold=0.2)
 _IMPROVE = Schedule(sweeps=40, hot=0.6, cold=0.15)
@@ -63,6 +66,8 @@ def improve(
 ) -> Chain:
     """One round of annealing and refitting. A chain that would get worse stays as it was."""
     moved = advance(table, chain, schedule, rng)
+    if not moved.size:  # an empty alignment has no parameters to improve, and would stay empty
+        moved = chain
     groups = tuple(refit(table.model, group, np.isnan(fixed)) for group in moved.groups)
     moved = moved._replace(groups=groups)
     return moved if moved.score >= chain.score else chain
@@ -78,9 +83,10 @@ def explore(
 ) -> list[Chain]:
     """Independent chains, best first. Each round runs on only the better part of the last."""
     seeds = rng.permutation(pick_seeds(table, starts * groups, rng)).reshape(starts, groups)
-    chains = [fill(table, [_seed(table, row, fixed, rng) for row in rows]) for rows in seeds]
-    if np.median([chain.size for chain in chains]) > _LARGE:
-        chains = chains[: math.ceil(starts * _FEW_STARTS / _STARTS)]
+    filled = (fill(table, [_seed(table, row, fixed, rng) for row in rows]) for rows in seeds)
+    chains = list(itertools.islice(filled, math.ceil(starts * _FEW_STARTS / _STARTS)))
+    if np.median([chain.size for chain in chains]) <= _LARGE and len(table) <= _LARGE_TABLE:
+        chains += filled
     running, schedule = len(chains), _EXPLORE
     for _ in range(_ROUNDS):
         chains[:running] = [improve(table, c, fixed, rng, schedule) for c in chains[:running]]
@@ -133,9 +139,14 @@ def optimise(
     chains = [c for found in jobs.map("Searching", restart, _RESTARTS * effort) for c in found]
     best = max(chains, key=lambda chain: chain.score)
     # The starts saw the first part of the candidates. The best of them now meets them all.
-    rounds = effort * max(_PASSES * space.parts, 8 if best.size > _LARGE else 3)
-    for step in jobs.count("Refining", rounds):
+    visits = max(min(_PASSES * space.parts, _MOST_VISITS), space.parts)
+    rounds = effort * max(visits, 8 if best.size > _LARGE else 3)
+    tables = space.tour(rounds, ahead=jobs.executor is not None)
+    for step, table in zip(jobs.count("Refining", rounds), tables, strict=True):
         schedule = _POLISH if step >= rounds - 1 - rounds // 4 else _IMPROVE
-        best = improve(space.part((step + 1) % space.parts), best, fixed, rng, schedule)
-    found = sorted((g for g in best.groups if len(g.members)), key=lambda group: -group.score)
+        best = improve(table, best, fixed, rng, schedule)
+    found = sorted(
+        (g for g in best.groups if len(g.members) and g.score > -1e-6),
+        key=lambda group: -group.score,
+    )
     return Optimum(tuple(found), tuple(sorted((chain.score for chain in chains), reverse=True)))

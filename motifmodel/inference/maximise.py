@@ -75,7 +75,7 @@ def estimates(
     """
     information = -np.asarray(hessian)
     at_low = free & (parameters < low + 1e-4)
-    inside = free & ~at_low & (parameters < high - 1e-2)
+    inside = free & ~at_low
     curvature, axes = np.linalg.eigh(information[np.ix_(inside, inside)])
     variance = np.full(len(parameters), np.inf)
     variance[inside] = axes**2 @ (1 / np.maximum(curvature, 1e-8))
@@ -85,7 +85,7 @@ def estimates(
             found.append(Estimate(float(value)))
         elif at_low[index] and low[index] == 0 and abs(information[index, index]) > _FLAT:
             found.append(Estimate(0.0))
-        elif variance[index] < 1 / _FLAT:
+        elif variance[index] < 1 / _FLAT and value < high[index] - 1e-2:
             found.append(Estimate(float(value), float(np.sqrt(variance[index]))))
         else:
             found.append(Estimate(None))

@@ -67,7 +67,8 @@ class Table:
         self.model, self.subgraphs = model, subgraphs
         self._kinds, self._kind = Kinds.of(model, subgraphs)
         self._w = subgraphs.w.astype(np.float32, copy=False)
-        self._null = np.log1p(self._w * np.float32(np.expm1(model.sigma0))).sum(axis=1)
+        boost = np.full((1, model.slots.count), np.expm1(model.sigma0), np.float32)
+        self._null = self._log_z(boost, np.zeros(len(self), np.intp))
 
     def __len__(self) -> int:
         return len(self.subgraphs)
@@ -87,14 +88,19 @@ class Table:
         find = self._kinds.best if thorough or self.model.slots.size < 8 else self._kinds.climb
         order, reward = find([(field - self.model.sigma0)[:, None], *profile.gains])
         boost = np.expm1(field).astype(np.float32)[role_positions(self.model.layout)[0][order]]
-        gain = reward[self._kind] + self._null
+        gain = reward[self._kind] + self._null - self._log_z(boost, self._kind)
+        return Matches(self, gain, order[self._kind])
+
+    def _log_z(self, boosts: NDArray[np.float32], which: NDArray[np.intp]) -> NDArray[np.float32]:
+        """Σ log(1 + w·boost) of each candidate, in blocks that stay in the processor's cache."""
+        total = np.empty(len(self), np.float32)
         for start in range(0, len(self), _ROW_BLOCK):
             rows = slice(start, start + _ROW_BLOCK)
-            factor = boost.take(self._kind[rows], axis=0)
+            factor = boosts.take(which[rows], axis=0)
             factor *= self._w[rows]
             factor += 1
-            gain[rows] -= np.einsum("ij->i", np.log(factor, out=factor))
-        return Matches(self, gain, order[self._kind])
+            total[rows] = np.einsum("ij->i", np.log(factor, out=factor))
+        return total
 
     def copies(self, pattern: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Which candidates have just these links in some node order, self-links aside."""

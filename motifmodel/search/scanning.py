@@ -64,7 +64,7 @@ def log_ratios(
     layout: Layout, arrays: Arrays, parameters: Array, links: Array, w: Array, levels: Any
 ) -> tuple[Array, Array]:
     """log(Q_t(G, A) / P_σ₀(G)) for each subgraph and alignment, and the terms' parts in that."""
-    fields = parameters[0] + parameters[1] * (arrays.values - 0.5)
+    fields = parameters[0] + parameters[1] * (jnp.asarray(arrays.values) - 0.5)
 
     def add_value(log_z: Array, index: Array) -> tuple[Array, None]:
         return log_z + log_tilt(w, fields[index]) @ (arrays.which == index).T.astype(w.dtype), None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +39,19 @@ class Space:
     def part(self, index: int) -> Table:
         """Every ``parts``-th candidate, so that each part covers the whole network."""
         return self._first_part if index == 0 else self._table(index, self.parts)
+
+    def tour(self, visits: int, *, ahead: bool = False) -> Iterator[Table]:
+        """The parts in turn from the second on. With ``ahead``, a thread prepares the next one."""
+        indices = [(step + 1) % self.parts for step in range(visits)]
+        if not ahead or self.parts == 1:
+            yield from map(self.part, indices)
+            return
+        with ThreadPoolExecutor(1) as thread:
+            coming = thread.submit(self.part, indices[0])
+            for index in indices[1:]:
+                table, coming = coming.result(), thread.submit(self.part, index)
+                yield table
+            yield coming.result()
 
     @cached_property
     def whole(self) -> Table:
@@ -75,6 +90,7 @@ class Space:
         w: NDArray[np.floating] = np.ascontiguousarray(
             slots.vector(self.probabilities.between(nodes)), dtype
         )
+        np.minimum(w, 1 - np.finfo(w.dtype).epsneg, out=w)  # rounding must not make a link certain
         where = {"nodes": nodes}
         if any(term.on == "links" for term in terms):
             where["links"] = slots.vector(link_indices(self.network, nodes))

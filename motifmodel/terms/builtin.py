@@ -24,6 +24,7 @@ MAX_PENALTY = 40.0
 
 _STRENGTH_LEVELS = 8
 _MAX_LABELS = 1000
+_LEAST_COUPLING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -138,14 +139,17 @@ class Strengths(Term):
         if len(base) == 1:
             return jnp.zeros(())
         x = _spacing(len(base))
-        coupling = penalty / jnp.maximum(p, 1)
-        # The integrand is a mixture of unit normals, so a step of 0.7 errs by 1e-17. The added
-        # 1e-12 keeps the square root differentiable at a penalty of zero.
+        wanted = penalty / jnp.maximum(p, 1)
+        # The root below is not smooth at zero. Very near it, take the derivatives a little way
+        # off, and scale the value down, since it is linear there.
+        coupling = wanted + lax.stop_gradient(jnp.maximum(_LEAST_COUPLING - wanted, 0))
+        # The integrand is a mixture of unit normals, so a step of 0.7 errs by 1e-17.
         step, reach = 0.7, math.sqrt(MAX_PENALTY * limit / 2) + 9
         t = step * jnp.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)
-        pull = jnp.sqrt(2 * coupling + 1e-12) * t[:, None] * x
+        pull = jnp.sqrt(2 * coupling) * t[:, None] * x
         one = logsumexp(jnp.log(base) - coupling * total * x**2 + pull, axis=1)
-        return logsumexp(total * one - t**2 / 2) - logsumexp(-(t**2) / 2)
+        log_z = logsumexp(total * one - t**2 / 2) - logsumexp(-(t**2) / 2)
+        return log_z - lax.stop_gradient(log_z * (1 - wanted / coupling))
 
 
 def _spacing(levels: int) -> Array:

@@ -85,6 +85,8 @@ def test_reference_alignments_have_their_fitted_parameters(data):
         assert fixed.score == pytest.approx(known["score_exact"], abs=1e-5)
         assert fixed.score_saddle_point == pytest.approx(known["score_saddle_point"], abs=1e-5)
         assert sum(each.score for each in fixed.instances) == pytest.approx(fixed.score)
-        if best := known.get("maximum_likelihood"):
-            sigma, mu = conclude(study.model, group, FREE).estimates
+        sigma, mu = conclude(study.model, group, FREE).estimates
+        if isinstance(best := known["maximum_likelihood"], str):
+            assert mu.value is None
+        else:
             assert (sigma.value, mu.value) == pytest.approx((best["sigma"], best["mu"]), abs=1e-3)

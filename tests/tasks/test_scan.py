@@ -12,10 +12,12 @@ from motifmodel.search.scanning import Template
 from motifmodel.search.subgraphs import Layout, Model, Subgraphs
 from motifmodel.tasks.templates import NAMED
 
+DENSE = matrix("AB AC AD BC BD CD")  # still a candidate when a link is missing
+
 
 @pytest.fixture(scope="module")
 def simulation():
-    return planted(noise=0.08)
+    return planted(DENSE, noise=0.06)
 
 
 def copies_of(pattern, graph):
@@ -42,7 +44,7 @@ def test_a_copy_among_hubs_is_listed_whatever_its_score():
 
 
 def test_noisy_copies_are_listed_with_their_missing_and_extra_links(simulation, tmp_path):
-    result = mm.scan(simulation.network, nx.DiGraph(FAN), disjoint=True, null_networks=19)
+    result = mm.scan(simulation.network, nx.DiGraph(DENSE), disjoint=True, null_networks=19)
     (motif,) = result.motifs
     assert held(motif, simulation.planted[0]) >= 14
     assert disjoint(motif.instances)
@@ -61,7 +63,7 @@ def test_an_absent_template_is_not_enriched(simulation):
 
 
 def test_a_saved_motif_is_found_in_another_network(simulation, tmp_path):
-    mm.fit(planted(seed=5).network, 4, quick=True).save(tmp_path, report=False)
+    mm.fit(planted(DENSE, seed=5, noise=0.06).network, 4, quick=True).save(tmp_path, report=False)
     (motif,) = mm.scan(simulation.network, tmp_path / "result.json", quick=True).motifs
     assert held(motif, simulation.planted[0]) >= 14
     with pytest.raises(mm.InputError, match="has 1 motif"):

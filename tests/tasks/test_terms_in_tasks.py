@@ -75,8 +75,9 @@ def test_a_constant_feature_leaves_the_plain_fit():
 
 
 def test_smaller_instances_leave_a_role_empty(tmp_path):
-    simulation = planted([FAN, matrix("AB AC BC")], copies=[20, 8], noise=0, links=200)
-    result = mm.fit(simulation.network, 4, empty_roles=True, null_networks=0)
+    whole = matrix("AB AC AD AE BC BD BE CD")
+    simulation = planted([whole, whole[:4, :4]], copies=[20, 8], links=200)
+    result = mm.fit(simulation.network, 5, empty_roles=True, null_networks=0)
     (motif,) = result.motifs
     short = {frozenset(each) - {None} for each in motif.instances if None in each.nodes}
     assert len(short & set(map(frozenset, simulation.planted[1]))) >= 6
