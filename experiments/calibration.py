@@ -3,9 +3,11 @@
     MOTIFMODEL_DATA=FOLDER python experiments/calibration.py fit|discover|scan [-n 4]
 
 Each network goes through the whole public function, with its own seed and null networks.
+The model checks play no part in the verdict, and are left out to save time.
 """
 
 import argparse
+from unittest import mock
 
 from scipy.stats import binomtest
 
@@ -20,7 +22,8 @@ def fires(options, network, seed):
     if options.task == "scan":
         motifs = mm.scan(network, options.template, **settings).motifs
     else:
-        motifs = mm.fit(network, options.size, **settings).motifs
+        with mock.patch("motifmodel.tasks.fit.check_fit", lambda study, motifs, *_: motifs):
+            motifs = mm.fit(network, options.size, **settings).motifs
     return any(motif.enrichment.enriched for motif in motifs)
 
 

@@ -22,7 +22,9 @@ from motifmodel.search.matching import Table
 from motifmodel.search.space import Space
 from motifmodel.search.subgraphs import Group
 
-_RESTARTS = 2
+_RESTARTS = 4
+_FEW_RESTARTS = 2
+_SMALL_TABLE = 20_000  # larger ones get the few restarts
 _STARTS = 18  # in each restart
 _FEW_STARTS = 4  # large alignments average over their members, and have few local optima
 _LARGE = 200
@@ -131,12 +133,17 @@ def optimise(
     *,
     groups: int = 1,
     effort: int = 1,
+    brief: bool = False,
     jobs: Jobs | None = None,
 ) -> Optimum:
-    """The best disjoint groups of a space that has candidates. Time grows with ``effort``."""
+    """The best disjoint groups of a space that has candidates.
+
+    Time grows with ``effort``. A ``brief`` search makes only the first restart or restarts.
+    """
+    restarts = 1 if brief else _RESTARTS if len(space) <= _SMALL_TABLE else _FEW_RESTARTS
     jobs = jobs or Jobs()
     restart = partial(_restart, space.part(0), fixed, groups, int(rng.integers(1 << 62)))
-    chains = [c for found in jobs.map("Searching", restart, _RESTARTS * effort) for c in found]
+    chains = [c for found in jobs.map("Searching", restart, restarts * effort) for c in found]
     best = max(chains, key=lambda chain: chain.score)
     # The starts saw the first part of the candidates. The best of them now meets them all.
     visits = max(min(_PASSES * space.parts, _MOST_VISITS), space.parts)

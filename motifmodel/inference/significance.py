@@ -74,26 +74,28 @@ def _similarity(
 def enrichment_test(
     study: Study, groups: Sequence[Group], search: Search, samples: int, jobs: Jobs
 ) -> list[Enrichment]:
-    """Rank each group's z among those of randomised networks that get the same ``search``.
+    """Rank each group's z among those of randomised networks.
 
     A z compares a motif's disjoint matches in its own network with those in reference networks,
-    which are shared by all. A randomised network enters with the largest z of its groups.
+    which are shared by all. The real network and the randomised ones get the same ``search``, and
+    each enters with the largest z that it finds. ``groups`` may come from a longer search, so they
+    are ranked with no more than that z.
     """
     own = [_own_matches(study.real, groups)]
-    refit = partial(_refit_null, study, search)
-    own += jobs.map("Refitting randomised networks", refit, samples, keep=True)
+    refit = partial(_refit, study, search)
+    own += jobs.map("Refitting randomised networks", refit, samples + 1, keep=True)
     found = [entry for network in own for entry in network]
     count = partial(_reference, study, [entry["profile"] for entry in found])
     reference = np.array(jobs.map("Counting matches", count, _REFERENCE_NETWORKS, keep=True))
     scores, matches = reference[..., 0], reference[..., 1]
     excess = np.array([entry["score"] for entry in found]) - scores.mean(axis=0)
     z = excess / np.maximum(scores.std(axis=0, ddof=1), _LEAST_SPREAD)
-    real, *nulls = np.split(z, np.cumsum([len(network) for network in own])[:-1])
-    null = [float(max(each, default=0.0)) for each in nulls]
+    real, *refitted = np.split(z, np.cumsum([len(network) for network in own])[:-1])
+    same_effort, *null = (float(max(each, default=0.0)) for each in refitted)
     return [
         enrichment(
             "z of the fitted motif",
-            real[index],
+            min(real[index], same_effort),
             null,
             alpha=ALPHA,
             z=z_score(entry["score"], scores[:, index]),
@@ -112,9 +114,10 @@ def _own_matches(space: Space, groups: Sequence[Group]) -> list[dict[str, Any]]:
     ]
 
 
-def _refit_null(study: Study, search: Search, index: int) -> list[dict[str, Any]]:
-    space = study.null("enrichment", index)
-    groups = search(space, study.rng("enrichment search", index)).groups if len(space) else ()
+def _refit(study: Study, search: Search, index: int) -> list[dict[str, Any]]:
+    """Network 0 is the real one."""
+    space = study.null("enrichment", index) if index else study.real
+    groups = search(space, study.rng("search", index)).groups if len(space) else ()
     return _own_matches(space, groups)
 
 

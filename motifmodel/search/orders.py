@@ -16,6 +16,7 @@ from motifmodel.search.subgraphs import Layout, Model, Subgraphs
 _KEEP_ORDER = 1e-4  # an order that ties with the present one, up to rounding, does not replace it
 _ORDER_BLOCK = 840
 _ROW_BLOCK = 1024
+_FEW = 64
 _FIRST_STRIDE = 53
 _CLIMBS = 4
 
@@ -35,6 +36,10 @@ class Kinds:
     def __init__(self, model: Model, examples: Subgraphs) -> None:
         self._model = model
         self._examples = replace(examples, w=examples.links)  # w plays no part
+        if len(examples) <= _FEW and not examples.levels:
+            # Building a sparse array would take longer than using this one.
+            self._blocks: list[Any] = [examples.links.astype(np.float32)]
+            return
         parts = [sparse.csr_array(examples.links, dtype=np.float32)]
         for levels, base in zip(examples.levels, model.bases, strict=True):
             row, position = np.nonzero(levels >= 0)

@@ -78,7 +78,7 @@ def fit(
 
     search = partial(_search, method, fixed, groups, effort)
     with run.jobs(study) as jobs:
-        optimum = search(study.real, study.rng("search"), jobs)
+        optimum = search(study.real, study.rng("search"), jobs=jobs)
         fitted = [
             conclude(study.model, in_role_order(study.real, group), np.isnan(fixed))
             for group in optimum.groups
@@ -90,7 +90,7 @@ def fit(
         if not quick:
             found = check_fit(study, found, aligned, fixed, jobs)
         if samples and found:
-            found = _tested(study, found, aligned, search, samples, jobs)
+            found = _tested(study, found, aligned, partial(search, brief=True), samples, jobs)
     found = [
         replace(motif, instances=tuple(sorted(motif.instances, key=lambda each: -each.score)))
         for motif in found
@@ -108,11 +108,13 @@ def _search(
     effort: int,
     space: Space,
     rng: np.random.Generator,
+    *,
+    brief: bool = False,
     jobs: Jobs | None = None,
 ) -> Optimum:
     if method == "pairwise":
         return optimise_on_grid(space, fixed, rng, jobs)
-    return optimise(space, fixed, rng, groups=groups, effort=effort, jobs=jobs)
+    return optimise(space, fixed, rng, groups=groups, effort=effort, brief=brief, jobs=jobs)
 
 
 def _tested(
