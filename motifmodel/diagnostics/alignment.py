@@ -18,7 +18,7 @@ from motifmodel.records import Motif, Record
 
 DRAWS = 399
 LEVEL = 0.01
-"""A check is flagged at this p-value, so that the five tests together seldom flag a true model."""
+"""A check is flagged at this p-value, which leaves room for five tests of one alignment."""
 
 _MOST_REDRAWN = 200
 
@@ -55,6 +55,16 @@ class Alignment:
     def scope(self, rows: int) -> str:
         """A sentence to add to a finding that rests on a sample."""
         return f" From {rows} of the {len(self):,} instances." if rows < len(self) else ""
+
+    @property
+    def caution(self) -> str:
+        """A sentence to add to a flag. Draws keep their node orders, while the search chose the
+        instances' orders to look alike; without a clear consensus that alone raises flags."""
+        consensus = self.links.mean(axis=0)
+        weak = 2 * consensus @ (1 - consensus) > consensus.sum() / 2
+        return " With so fuzzy a consensus, aligning the nodes can itself raise this flag." * bool(
+            weak
+        )
 
     @cached_property
     def fields(self) -> list[SlotField]:

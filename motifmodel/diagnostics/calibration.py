@@ -44,7 +44,8 @@ def one_point(alignment: Alignment) -> Check:
         "Possible links are binned by their probability under the fitted model; counts are on top.",
         np.array([member.sum(axis=0), chance @ member]),
         hits,
-        alignment.scope(len(rows)),
+        alignment,
+        len(rows),
     )
 
 
@@ -66,11 +67,17 @@ def two_point(alignment: Alignment) -> Check:
         finding = "No two instances can have the same link."
         finding = "It needs two instances or more." if len(alignment) < 2 else finding
         return Check(name=name, title=title, reading=reading, data={}, finding=finding)
-    return _calibration(name, title, reading, totals, hits, alignment.scope(len(rows)))
+    return _calibration(name, title, reading, totals, hits, alignment, len(rows))
 
 
 def _calibration(
-    name: str, title: str, reading: str, totals: NDArray[Any], hits: NDArray[Any], scope: str
+    name: str,
+    title: str,
+    reading: str,
+    totals: NDArray[Any],
+    hits: NDArray[Any],
+    alignment: Alignment,
+    rows: int,
 ) -> Check:
     """``totals`` has each bin's size and expected hits; ``hits`` the observed, then replicates.
 
@@ -104,7 +111,7 @@ def _calibration(
             count=count,
             p_value=p_value,
         ),
-        finding=finding + scope,
+        finding=finding + alignment.caution * flagged + alignment.scope(rows),
         flagged=flagged,
     )
 

@@ -112,7 +112,7 @@ def _chain(posterior: _Posterior, key: Array, warmup: int, draws: int) -> Any:
 
     start, adapt, run = jax.random.split(key, 3)
     adaptation = blackjax.window_adaptation(
-        blackjax.nuts, log_density, is_mass_matrix_diagonal=False, target_acceptance_rate=0.95
+        blackjax.nuts, log_density, is_mass_matrix_diagonal=False, target_acceptance_rate=0.99
     )
     (state, tuning), _ = adaptation.run(adapt, jax.random.normal(start, (2,)), warmup)
     kernel = blackjax.nuts(log_density, **tuning)

@@ -63,7 +63,7 @@ class Statistic(NamedTuple):
             f"(p = {p_value:.2g})."
         )
         if p_value <= LEVEL:
-            finding += f" {self.above if upper < lower else self.below}"
+            finding += f" {self.above if upper < lower else self.below}{alignment.caution}"
         return Check(
             **words,
             data=series(observed=values[0], replicates=values[1:], p_value=p_value),

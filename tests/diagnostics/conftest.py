@@ -14,10 +14,12 @@ SLOTS = Slots(5)
 sample = jax.jit(lambda key, w, sigma, mu: QSigmaMu(w, sigma, mu).sample(key))
 
 
-def null_probabilities(p, rng):
+def null_probabilities(p, rng, layered=False):
     """Products of degrees, for two regulators and three nodes that seldom regulate."""
     out = rng.lognormal(0, 0.7, (p, 5)) * [12, 6, 1.5, 1, 1] * (rng.random((p, 5)) < 0.9)
     into = rng.lognormal(0, 0.4, (p, 5)) * [1, 1, 2, 2, 3]
+    if layered:
+        out, into = out * [1.5, 2, 0.5, 0.5, 0.5], into * [1, 1, 3, 3, 2]
     return SLOTS.vector(np.minimum(out[:, :, None] * into[:, None] / 600, 0.9))
 
 
@@ -59,9 +61,9 @@ def result_of(links, w, parameters=None, slots=SLOTS, **settings):
     )
 
 
-def from_model(p, sigma, mu, seed):
+def from_model(p, sigma, mu, seed, layered=False):
     """Links drawn by the JAX sampler, which shares no code with the checks, and their w."""
-    w = null_probabilities(p, np.random.default_rng(seed))
+    w = null_probabilities(p, np.random.default_rng(seed), layered)
     return np.asarray(sample(jax.random.key(seed), w, sigma, mu)), w
 
 

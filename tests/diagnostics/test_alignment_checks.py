@@ -11,7 +11,10 @@ from motifmodel.diagnostics import calibration, predictive
 from motifmodel.diagnostics.alignment import LEVEL, read_alignment
 from motifmodel.ensembles import Slots
 from motifmodel.reporting.check_figures import draw_check
+from motifmodel.search.matching import settle
+from motifmodel.search.subgraphs import Group, Layout, Model, Subgraphs
 
+CASES = [(25, 3.8, 2.25), (12, 3.5, 4.0), (40, 3.0, 1.0)]  # p, σ, μ
 TESTS = (
     calibration.one_point,
     calibration.two_point,
@@ -31,18 +34,37 @@ OF_A_RESULT = (
 )
 
 
-def test_false_alarms_on_data_from_the_model_are_as_rare_as_stated(made):
-    """With ``pytest -s`` it prints the rates that docs/checks.md gives."""
-    cases = [(25, 3.8, 2.25), (12, 3.5, 4.0), (40, 3.0, 1.0)]
-    flags, runs = [], int(os.environ.get("MOTIFMODEL_SIMULATIONS", 90))
-    for seed in range(runs):
-        alignment = read_alignment(made.result(*made.from_model(*cases[seed % 3], seed)), 0)
-        checks = [test(alignment) for test in TESTS]
-        flags.append([check.flagged for check in checks])
-    counts = np.sum(flags, axis=0)
-    print({check.name: int(count) for check, count in zip(checks, counts, strict=True)})
-    print(f"any: {np.any(flags, axis=1).sum()} of {runs}")
-    assert counts.max() <= binom.ppf(0.999, runs, LEVEL)
+def simulated_flags(made, runs, cases, *, realigned, layered):
+    """Each run's flagged findings. ``pytest -s`` prints the counts that docs/checks.md gives."""
+    found = []
+    for seed in range(int(os.environ.get("MOTIFMODEL_SIMULATIONS", runs))):
+        case = cases[seed % len(cases)]
+        links, w = made.from_model(*case, seed, layered)
+        if realigned:
+            nodes = np.zeros((len(w), 5), np.int32)
+            members = Subgraphs(np.arange(len(w)), nodes, links.astype(np.uint8), w)
+            group = settle(Model(Layout(Slots(5)), 2.0), Group(members, np.array(case[1:])))
+            links, w = group.members.links, group.members.w
+        alignment = read_alignment(made.result(links, w), 0)
+        found.append([c.finding * c.flagged for c in (test(alignment) for test in TESTS)])
+    flags = np.array(found) != ""
+    print(f"{realigned=}, {layered=}: {flags.sum(0)}, any {flags.any(1).sum()} of {len(flags)}")
+    return np.array(found)
+
+
+def test_false_alarms_are_as_rare_as_stated(made):
+    flags = simulated_flags(made, 60, CASES, realigned=False, layered=False) != ""
+    assert flags.sum() <= binom.ppf(0.999, flags.size, LEVEL)
+
+
+def test_false_alarms_stay_rare_when_a_clear_motif_is_realigned(made):
+    flags = simulated_flags(made, 40, CASES[:2], realigned=True, layered=True) != ""
+    assert flags.sum() <= binom.ppf(0.999, flags.size, 2 * LEVEL)
+
+
+def test_false_alarms_from_realigning_a_fuzzy_motif_carry_a_caution(made):
+    findings = simulated_flags(made, 6, CASES[2:], realigned=True, layered=False)
+    assert np.mean(["can itself raise" in finding for finding in findings[findings != ""]]) > 0.95
 
 
 @pytest.mark.parametrize("check", [diagnostics.one_point, diagnostics.two_point])
