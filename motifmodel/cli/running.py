@@ -68,7 +68,7 @@ def analysis(command: Callable[..., Result]) -> Callable[..., None]:
         check_folder(out, report=report or posterior, posterior=posterior)
         checkpoint = None if out is None else Path(os.path.expanduser(out), CHECKPOINT)
         if checkpoint and os.path.lexists(checkpoint) and not options["resume"]:
-            _tell("An interrupted run left work in this folder: --resume would use it.")
+            _tell("An interrupted run left work in this folder: its command with --resume uses it.")
         _cache_compilations()
         with ExitStack() as stack:
             if scheduler is not None:
@@ -88,8 +88,6 @@ def analysis(command: Callable[..., Result]) -> Callable[..., None]:
 
             result, draws = with_posterior(result)
         deliver(result, out, report=report or posterior, posterior=draws)
-        if checkpoint:
-            checkpoint.unlink(missing_ok=True)
 
     parameters = [*own, *_FLAGS]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

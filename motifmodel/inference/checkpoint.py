@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import tempfile
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ _HEADING = b"# Finished jobs of an unfinished motifmodel run.\n"
 class Checkpoint:
     """One JSON line for each job. ``run`` identifies the network and the settings.
 
-    Lines are only ever added, so those of other runs stay usable.
+    A run removes only its own lines, so those of other runs stay usable.
     """
 
     def __init__(self, path: str | os.PathLike[str], run: str, *, resume: bool) -> None:
@@ -53,3 +55,15 @@ class Checkpoint:
             raise InputError(
                 f"Cannot write {str(self.path)!r} ({error.strerror}): choose another folder."
             ) from error
+
+    def finish(self) -> None:
+        """Remove this run's jobs, and the file if no others are left."""
+        own = json.dumps([self.run]).encode()[:-1]
+        others = [line for line in self._read() if line and not own.startswith(line[: len(own)])]
+        with suppress(OSError):  # at worst a file is left behind
+            if not others:
+                self.path.unlink()
+                return
+            with tempfile.NamedTemporaryFile(dir=self.path.parent, delete=False) as file:
+                file.write(b"\n".join([_HEADING, *others]))
+            os.replace(file.name, self.path)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -29,6 +28,7 @@ from motifmodel.search.subgraphs import Layout, Model, Subgraphs, size_class
 _ROUNDS = 3
 _LEAST_EXCESS = 2.0
 _FEWEST = 3
+_PRIOR_WIDTH = 3.0
 _MOST_ENTRIES = 1 << 19  # subgraphs × alignments in one fit
 
 
@@ -44,12 +44,10 @@ def disjoint_hits(space: Space, hits: Hits) -> Hits:
     return hits.take(pack(space.nodes, hits.ids)[hits.ids])
 
 
-def fit_template(
-    study: Study, template: Template, free: NDArray[np.bool_], learn: Collection[int]
-) -> TemplateFit:
+def fit_template(study: Study, template: Template, free: NDArray[np.bool_]) -> TemplateFit:
     """Alternate between choosing matches and maximising their likelihood.
 
-    The terms numbered in ``learn`` also take their consensus from those matches.
+    A term of which the template says nothing also takes its consensus from those matches.
     """
     fit = TemplateFit(template, [Estimate(float(value)) for value in template.parameters])
     if not free.any():
@@ -61,11 +59,9 @@ def fit_template(
         if not len(members):
             break
         members = members[:: -(-len(members) // most)]
-        counts = members.level_counts(model)
-        shares = [
-            c / len(members) if i in learn else template.shares[i] for i, c in enumerate(counts)
-        ]
-        fit = maximum(study.model, fit.template._replace(shares=tuple(shares)), members, free)
+        each = zip(template.shares, members.level_counts(model), strict=True)
+        shares = tuple(given if given.any() else counts / len(members) for given, counts in each)
+        fit = maximum(model, template._replace(shares=shares), members, free)
     return fit
 
 
@@ -87,22 +83,30 @@ def _evidence(study: Study, guides: Guides, template: Template) -> Subgraphs:
 def maximum(
     model: Model, template: Template, members: Subgraphs, free: NDArray[np.bool_]
 ) -> TemplateFit:
-    """The parameters that make ``members`` likeliest, summed over their alignments."""
+    """The parameters that make ``members`` likeliest, summed over their alignments.
+
+    If one has no finite estimate, the template gets the most probable values under a normal prior
+    around its present ones. Those far out on a ridge would shut out every other kind of mismatch.
+    """
     rows = size_class(len(members), 32)
     with jax.enable_x64(True):
         data = Arrays.of(model, template), kernel_rows(members, rows), len(members)
-        best, converged, hessian = jax.device_get(
-            _maximum(model.layout, *data, template.parameters, free)
-        )
-    found = estimates(best, hessian, free, *bounds(len(free)))
+        solve = partial(_maximum, model.layout, *data, template.parameters, free)
+        best, converged, hessian = jax.device_get(solve(0.0))
+        found = estimates(best, hessian, free, *bounds(len(free)))
+        if any(estimate.value is None for estimate in found):
+            best = np.asarray(solve(_PRIOR_WIDTH**-2)[0])
     return TemplateFit(template._replace(parameters=best), found, bool(converged), len(members))
 
 
 @jax.jit(static_argnums=0)
-def _maximum(layout: Layout, arrays: Arrays, rows: Any, p: Array, start: Array, free: Array) -> Any:
+def _maximum(
+    layout: Layout, arrays: Arrays, rows: Any, p: Array, start: Array, free: Array, precision: Array
+) -> Any:
     def total(parameters: Array) -> Array:
         scores = logsumexp(log_ratios(layout, arrays, parameters, *rows)[0], axis=1)
-        return jnp.where(jnp.arange(len(scores)) < p, scores, 0).sum()
+        prior = precision * jnp.sum((parameters - start) ** 2) / 2
+        return jnp.where(jnp.arange(len(scores)) < p, scores, 0).sum() - prior
 
     low, high = map(jnp.asarray, bounds(len(start)))
     best, _, converged = maximise(lambda x: total(x) / p, start, free, low, high)

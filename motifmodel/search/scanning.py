@@ -22,6 +22,8 @@ from motifmodel.search.space import Space
 from motifmodel.search.subgraphs import Layout, Model, Subgraphs, padded, size_class
 
 _BLOCK_ENTRIES = 1 << 17
+_TIE = 1e-5
+_ROUNDING = 1e-8
 
 
 class Template(NamedTuple):
@@ -32,6 +34,30 @@ class Template(NamedTuple):
     parameters: NDArray[np.float64]
     copies_match: bool = False
     """Whether an exact copy, self-links aside, is a match whatever its score."""
+    demanded: tuple[int, ...] = ()
+    """The terms whose levels the template prescribes. They must not speak against a match."""
+
+    def differences(self, model: Model, aligned: Subgraphs) -> tuple[Any, Any]:
+        """Missing and extra links, by slot. A link of another type than prescribed is both."""
+        wanted, present = self.links >= 0.5, aligned.links > 0
+        other = np.zeros_like(present)
+        for index in self.demanded:
+            if model.terms[index].on == "links":
+                other |= self._other_levels(index, aligned) & present
+        return (wanted & ~present) | other, (present & ~wanted) | other
+
+    def is_copied_by(self, model: Model, aligned: Subgraphs) -> NDArray[np.bool_]:
+        """Which subgraphs are exact copies, self-links aside."""
+        differing = np.logical_or(*self.differences(model, aligned))
+        exact = ~differing[:, model.slots.rows != model.slots.columns].any(axis=1)
+        for index in self.demanded:
+            if model.terms[index].on == "nodes":
+                exact &= ~self._other_levels(index, aligned).any(axis=1)
+        return exact
+
+    def _other_levels(self, index: int, aligned: Subgraphs) -> NDArray[np.bool_]:
+        shares = self.shares[index]
+        return shares.any(axis=1) & (aligned.levels[index] != shares.argmax(axis=1))
 
     def profile(self, model: Model) -> Profile:
         sigma, mu, *penalties = self.parameters
@@ -45,6 +71,7 @@ class Arrays(NamedTuple):
 
     values: Any  # the distinct entries of the template
     which: Any  # (alignments, slots): the entry that each of a subgraph's slots meets
+    preference: Any  # (alignments, slots): settles ties, so that like subgraphs align alike
     places: tuple[Any, ...]  # for each term (alignments, positions)
     shares: tuple[Any, ...]
     bases: tuple[Any, ...]
@@ -55,9 +82,9 @@ class Arrays(NamedTuple):
         values, index = np.unique(template.links, return_inverse=True)
         slots, *places = role_positions(model.layout)
         values = padded(values, size_class(len(values), 2))
-        return Arrays(
-            values, index[slots], tuple(places), template.shares, model.bases, float(model.sigma0)
-        )
+        preference = (_TIE * np.linspace(1, 0.1, model.slots.count) ** 4)[slots]
+        null = model.bases, float(model.sigma0)
+        return Arrays(values, index[slots], preference, tuple(places), template.shares, *null)
 
 
 def log_ratios(
@@ -85,9 +112,11 @@ def log_ratios(
 
 
 @jax.jit(static_argnums=0)
-def _best(layout: Layout, *arguments: Any) -> tuple[Array, ...]:
-    ratios, terms = log_ratios(layout, *arguments)
-    total, order = logsumexp(ratios, axis=1), ratios.argmax(axis=1)
+def _best(
+    layout: Layout, arrays: Arrays, parameters: Array, links: Array, *rest: Any
+) -> tuple[Array, ...]:
+    ratios, terms = log_ratios(layout, arrays, parameters, links, *rest)
+    total, order = logsumexp(ratios, axis=1), (ratios + links @ arrays.preference.T).argmax(axis=1)
     row = jnp.arange(len(ratios))
     return total, order, jnp.minimum(jnp.exp(ratios[row, order] - total), 1), terms[:, row, order].T
 
@@ -103,6 +132,7 @@ class Hits(NamedTuple):
     """That alignment's share of the likelihood."""
     terms: NDArray[np.float64]
     """Each term's part of the score, in that alignment."""
+    exact: NDArray[np.bool_]
 
     def take(self, rows: Any) -> Hits:
         return Hits(*(field[rows] for field in self))
@@ -127,25 +157,33 @@ def matches(space: Space, template: Template, parts: int | None = None) -> Hits:
     alignments = len(model.slots.orders)
     rows = min(size_class(_BLOCK_ENTRIES // alignments, 8), 1024)
     none = np.empty(0, int)
-    found = [Hits(none, np.empty(0), none, np.empty(0), np.empty((0, len(model.terms))))]
+    found = [Hits(none, np.empty(0), none, np.empty(0), np.empty((0, len(model.terms))), none > 0)]
     with jax.enable_x64(True):
         arrays, profile = jax.device_put(Arrays.of(model, template)), template.profile(model)
         for part in range((parts or space.parts) if len(space) else 0):
             table = space.part(part)
             # The sum over alignments is at most n! times the best of them.
             hopeful = table.match(profile, thorough=True).gain > -math.log(alignments) - 0.01
-            copies = table.copies(template.links >= 0.5) if template.copies_match else hopeful < 0
-            ids, copies = table.subgraphs.ids[hopeful | copies], copies[hopeful | copies]
+            if template.copies_match:
+                hopeful |= table.copies(template.links >= 0.5)
+            ids = table.subgraphs.ids[hopeful]
             for start in range(0, len(ids), rows):
-                some = ids[start : start + rows]
-                block = space.subgraphs(some, space.nodes[some])
-                scored = _best(model.layout, arrays, template.parameters, *kernel_rows(block, rows))
-                hits = Hits(some, *(np.asarray(x)[: len(some)] for x in scored))
-                block = block.reorder(model.layout, model.slots.orders[hits.order])
-                likely = hits.score > _charge(model, template, block)
-                found.append(hits.take(likely | copies[start : start + rows]))
+                found.append(_scored(space, template, arrays, ids[start : start + rows], rows))
     hits = Hits(*map(np.concatenate, zip(*found, strict=True)))
     return hits.take(np.lexsort((hits.ids, -hits.score)))
+
+
+def _scored(space: Space, template: Template, arrays: Arrays, ids: Any, rows: int) -> Hits:
+    """The matches among one block of candidates."""
+    model, block = space.model, space.subgraphs(ids, space.nodes[ids])
+    scored = _best(model.layout, arrays, template.parameters, *kernel_rows(block, rows))
+    score, order, probability, terms = (np.asarray(x)[: len(ids)] for x in scored)
+    block = block.reorder(model.layout, model.slots.orders[order])
+    exact = template.is_copied_by(model, block)
+    likely = score > _charge(model, template, block) - _ROUNDING
+    likely &= (terms[:, list(template.demanded)] > -_ROUNDING).all(axis=1)
+    hits = Hits(ids, score, order, probability, terms, exact)
+    return hits.take(likely | (exact & template.copies_match))
 
 
 def _charge(model: Model, template: Template, aligned: Subgraphs) -> NDArray[np.float64]:

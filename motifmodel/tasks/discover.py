@@ -75,16 +75,20 @@ def discover(
             firsts.append(search.real())
             label = f"Searching randomised networks, n={n}"
             excesses.append(jobs.map(label, search, samples, keep=True))
+            search.release()
         null = np.max(excesses, axis=0).tolist()
         least = critical_value(null, alpha)
         for n, search, first in zip(sizes, searches, firsts, strict=True):
             if first and first.cut.excess > least:
-                study, guides = search.study, search.guides
+                study = search.study
                 for _ in jobs.count(f"Telling motifs apart, n={n}", 1):
                     rng = study.rng("further motifs")
-                    findings = enriched_motifs(study.real.whole, guides, first, least, rng, effort)
-                listings = list_instances(study, guides, findings, fdr, samples, jobs)
+                    findings = enriched_motifs(
+                        study.real.whole, search.guides, first, least, rng, effort
+                    )
+                listings = list_instances(study, search.guides, findings, fdr, samples, jobs)
                 found += [(study, listing) for listing in listings]
+                search.release()
     motifs = [_motif(*each, null, alpha, fdr) for each in _distinct(found)]
     best = max((first.cut.excess for first in firsts if first), default=0.0)
     kept = (
@@ -119,6 +123,11 @@ class _Search:
     @cached_property
     def guides(self) -> Guides:
         return Guides.of(self.study)
+
+    def release(self) -> None:
+        """Free the tables, so that the next size has the whole memory budget."""
+        vars(self).pop("guides", None)
+        vars(self.study)["real"] = replace(self.study.real)
 
     def real(self) -> Finding | None:
         study = self.study
@@ -165,7 +174,7 @@ def _motif(
         replace(instance, score=float(gain), q_value=float(q))
         for instance, gain, q in zip(motif.instances, listing.gains, listing.q_values, strict=True)
     )
-    note = f"About {listing.q_values[-1]:.1%} of the listed instances are expected to be chance."
+    note = f"At most about {listing.q_values[-1]:.0%} of the listed instances are chance matches."
     if not listing.passed:
         note = (
             f"No instance has a q-value within {fdr:g}; the least is {listing.q_values[0]:.2g}. "

@@ -19,6 +19,7 @@ from motifmodel.inference.checkpoint import Checkpoint
 from motifmodel.inference.jobs import Jobs, Progress, default_workers, threads
 from motifmodel.inference.likelihood import SIGMA_RANGE
 from motifmodel.inference.study import Study, prepare
+from motifmodel.network.description import is_bipartite
 from motifmodel.network.readers import ReadOptions, read_network
 from motifmodel.network.record import network_record
 from motifmodel.records import Motif, Status
@@ -126,6 +127,8 @@ class Run:
             if executor is None and workers > 1:
                 executor = stack.enter_context(threads(workers))
             yield Jobs(executor, get("progress"), checkpoint)
+        if checkpoint:
+            checkpoint.finish()
 
     def _fingerprint(self, identity: Any) -> str:
         network = self.network
@@ -153,6 +156,12 @@ class Run:
             notes = [
                 f"The candidates do not fit --max-memory ({self.budget / 1e9:.2g} GB), so a random "
                 f"{100 * share:.3g}% of them was searched, in real and randomised networks alike.",
+                *notes,
+            ]
+        if motifs and not self.network.directed and is_bipartite(self.network):
+            notes = [
+                "The network is bipartite, but its randomised copies are not, so squares look "
+                "enriched. Direct each link from one side to the other to keep the sides apart.",
                 *notes,
             ]
         return Result(

@@ -18,17 +18,15 @@ from motifmodel.inference.template_fit import (
 from motifmodel.records import Enrichment, Motif
 from motifmodel.reporting.text import counted
 from motifmodel.result import Result
-from motifmodel.search.scanning import Hits, Template, matches
+from motifmodel.search.scanning import Hits, matches
 from motifmodel.search.subgraphs import Subgraphs
 from motifmodel.tasks.arguments import whole
+from motifmodel.tasks.presets import preset
 from motifmodel.tasks.run import Options, Run
 from motifmodel.tasks.templates import Sought, read_template
 from motifmodel.tasks.verdicts import scan_verdict
 
 MOST_LISTED = 100_000
-_PRESET_SIGMA = 1.0  # above σ₀
-_PRESET_MU = 4.0
-_PRESET_PENALTY = 2.0
 
 
 def scan(
@@ -69,55 +67,31 @@ def scan(
     if not len(study.real):
         return run.result("scan", [study], "")
 
-    preset = _preset(study, sought, fixed)
-    learn = [index for index, shares in enumerate(preset.shares) if not shares.any()]
-    with run.jobs(
-        study, [x.tolist() for x in (preset.links, *preset.shares, preset.parameters)]
-    ) as jobs:
+    start, free = preset(study, sought, fixed)
+    identity = [array.tolist() for array in (start.links, *start.shares, start.parameters)]
+    with run.jobs(study, identity, start.demanded, start.copies_match) as jobs:
         for _ in jobs.count("Scanning", 1):
-            fit = fit_template(study, preset, np.isnan(fixed), learn)
+            fit = fit_template(study, start, free)
             hits = matches(study.real, fit.template)
-        test = template_enrichment(study, preset, fit.template, samples, jobs) if samples else None
+        test = template_enrichment(study, start, fit.template, samples, jobs) if samples else None
     hits = disjoint_hits(study.real, hits) if disjoint else hits
-    notes = [*sought.notes, *_notes(study, sought, fit, fixed, len(hits.ids))]
+    notes = [*sought.notes, *_notes(study, sought, fit, free, len(hits.ids))]
     found = _motif(study, fit, hits.take(slice(MOST_LISTED)), test, notes)
-    return run.result("scan", [study], scan_verdict(len(hits.ids), test), [found])
+    verdict = scan_verdict(len(hits.ids), int(hits.exact.sum()), test)
+    return run.result("scan", [study], verdict, [found])
 
 
-def _preset(study: Study, sought: Sought, fixed: Any) -> Template:
-    """The template, with parameters that owe nothing to this network's matches."""
-    model, saved = study.model, sought.saved
-    parameters = [model.sigma0 + _PRESET_SIGMA, _PRESET_MU]
-    if saved and saved.sigma is not None and saved.mu is not None:
-        # One more instance of an alignment sees its consensus as a template with penalty 2μ.
-        parameters = [saved.sigma, saved.mu * (1 if saved.template else 2)]
-    shares = []
-    for term, base in zip(model.terms, model.bases, strict=True):
-        known = sought.levels.get(term.name, {})
-        names = term.read(study.network)[0]
-        if term.name == "strengths" and len(known) == len(names):
-            known = dict(zip(names, known.values(), strict=True))  # quantiles match by rank
-        on_links = term.on == "links"
-        table = np.zeros((model.slots.count if on_links else model.slots.size, len(base)))
-        for level, name in enumerate(names):
-            if name in known:
-                table[:, level] = model.slots.vector(known[name]) if on_links else known[name]
-        shares.append(table)
-        parameters.append(_PRESET_PENALTY)
-    values = np.where(np.isnan(fixed), parameters, fixed)
-    # A copy among hubs is no surprise to the null, but whoever looks for a shape wants it listed.
-    shape_only = bool(np.isnan(fixed[1])) and not saved and not any(x.any() for x in shares)
-    return Template(model.slots.vector(sought.matrix), tuple(shares), values, shape_only)
-
-
-def _notes(study: Study, sought: Sought, fit: TemplateFit, fixed: Any, found: int) -> Iterator[str]:
+def _notes(study: Study, sought: Sought, fit: TemplateFit, free: Any, found: int) -> Iterator[str]:
     if fit.basis:
         basis = counted(fit.basis, "disjoint match", "disjoint matches")
         yield f"The parameters were fitted to the best {basis}."
-    elif np.isnan(fixed).any():
+    elif free.any():
         yield "There was no match to fit the parameters to: those shown are starting values."
-    if fit.basis and np.isnan(fixed[1]) and fit.template.parameters[1] < 1:
-        yield "With mu below 1, the matches resemble the template in little but their link number."
+    if any(estimate.value is None for estimate in fit.estimates):
+        yield (
+            "Those matches never depart from the template in some way, such as lacking a link, so "
+            "the likelihood rises without end. Scores are at values held near the starting ones."
+        )
     if found > MOST_LISTED:
         yield f"Only the best {MOST_LISTED:,} matches are listed. --disjoint gives fewer."
     if study.network.self_link_count and not sought.matrix.diagonal().any():
@@ -130,20 +104,19 @@ def _motif(
     study: Study, fit: TemplateFit, hits: Hits, test: Enrichment | None, notes: list[str]
 ) -> Motif:
     model, members = study.model, hits.aligned(study.real)
-    wanted = fit.template.links >= 0.5
+    missing, extra = fit.template.differences(model, members)
     found = instances(
         study.network,
         model,
         members,
         hits.score,
         probability=hits.probability.tolist(),
-        missing=_named_links(study, members, wanted & (members.links == 0)),
-        extra=_named_links(study, members, ~wanted & (members.links == 1)),
+        missing=_named_links(study, members, missing),
+        extra=_named_links(study, members, extra),
     )
     fields = describe(
         study.network, model, members, fit.estimates, hits.terms.sum(0), fit.converged
     )
-    fields["notes"] = (*notes, *fields["notes"])
     fields["status"] = fields["status"] if found else "no motif"
     sigma, mu = fit.template.parameters[:2]
     return Motif(
@@ -153,7 +126,7 @@ def _motif(
         instances=found,
         template=as_matrix(model.slots.matrix(fit.template.links)),
         enrichment=test,
-        **fields,
+        **fields | {"notes": tuple(notes)},
     )
 
 

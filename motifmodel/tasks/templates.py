@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from motifmodel.errors import InputError, InputWarning
 from motifmodel.inference.motifs import role_order
 from motifmodel.network.graph import SIGNS, Network
-from motifmodel.network.readers import read_network
+from motifmodel.network.readers import ReadOptions, read_network
 from motifmodel.records import Motif, Record
 from motifmodel.reporting.text import counted, listed, role_name
 from motifmodel.result import load
@@ -30,6 +31,7 @@ NAMED = {
     "triangle": "AB BA AC CA BC CB",
     "clique4": "AB BA AC CA AD DA BC CB BD DB CD DC",
 }
+_FLAGS = "reading flags apply to the network only: write the template as source and target columns"
 
 Levels = dict[str, NDArray[np.float64]]
 """For each level's name, its share at each role (n,) or link (n, n)."""
@@ -107,34 +109,59 @@ def _from_motif(name: str, motif: Motif) -> Sought:
     return Sought(name, matrix, levels, motif)
 
 
+def _read(template: Any, directed: bool) -> Network:
+    """Settle what a file of a few lines leaves open, by what a template must be."""
+    options: ReadOptions = {"directed": None if directed else False}
+    read = read_network(template, **options)
+    if directed and not read.directed and hasattr(template, "shape"):
+        return read_network(template, directed=True)
+    if not isinstance(template, str | os.PathLike):
+        return read
+    with suppress(InputError):
+        if {read.reading.columns.get(end) for end in ("source", "target")} & set(read.names):
+            return read_network(template, **options | {"header": False})
+        if set(read.names) <= {"0", "1"}:
+            return read_network(template, directed=directed, format="matrix")
+    return read
+
+
 def _from_network(template: Any, directed: bool) -> Sought:
-    if isinstance(template, list | tuple) and np.asarray(template).dtype.kind in "biuf":
-        template = np.array(template)
+    try:
+        if isinstance(template, list | tuple):
+            template = np.array(template, float)
+    except (TypeError, ValueError) as error:
+        raise InputError("A template given as a list must be a square matrix.") from error
     try:
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            read = read_network(template, directed=None if directed else False)
-            if directed and not read.directed and hasattr(template, "shape"):
-                read = read_network(template, directed=True)
+            read = _read(template, directed)
     except InputError as error:
-        raise InputError(f"The template cannot be read: {error}") from error
+        raise InputError(f"The template cannot be read: {error} ({_FLAGS})") from error
     _need_direction(read.directed, directed)
     size = read.node_count
     if not 3 <= size <= 8:
         raise InputError(f"The template has {counted(size, 'node')}: give one with 3 to 8.")
     matrix = _spread(read, np.ones(len(read.source)))
     _check_shape(read, matrix)
+    remarks = [f"In the template: {doubt} ({_FLAGS})" for doubt in read.reading.warnings]
+    if read.weights is not None and (abs(read.weights) != 1).any():
+        shares = (
+            "matrix" in read.reading.format and ((read.weights > 0) & (read.weights <= 1)).all()
+        )
+        matrix = _spread(read, read.weights) if shares else matrix
+        use = "taken as the probabilities of its links" if shares else "not used"
+        remarks.append(f"The template's weights were {use}.")
     order = role_order(matrix, read.directed)
     both = np.ix_(order, order)
     levels: dict[str, Levels] = {}
-    if read.signs is not None:
-        levels["signs"] = {SIGNS[k]: _spread(read, read.signs == k)[both] for k in set(read.signs)}
+    if read.signs is not None and read.signs.any():
+        typed = set(read.signs[read.signs > 0])  # a link of unknown type may have any
+        levels["signs"] = {SIGNS[k]: _spread(read, read.signs == k)[both] for k in sorted(typed)}
     if labels := read.labels:
         levels["labels"] = {x: (np.array(labels) == x)[order] * 1.0 for x in labels if x}
     roles = ", ".join(
         f"{role_name(role)} is {read.names[node]!r}" for role, node in enumerate(order)
     )
-    doubts = (f"In the template: {doubt}" for doubt in read.reading.warnings)
-    notes = (f"Roles in the template: {roles}.", *doubts)
+    notes = (f"Roles in the template: {roles}.", *remarks)
     return Sought(read.reading.origin or "a network", matrix[both], levels, notes=notes)
 
 

@@ -61,15 +61,16 @@ def discover_verdict(motifs: Sequence[Motif], alpha: float, best_p: float) -> st
     return f"{len(tests)} motifs are more frequent than chance (the best: {_evidence(tests[0])})."
 
 
-def scan_verdict(matches: int, test: Enrichment | None) -> str:
-    found = f"The template has {counted(matches, 'match', 'matches')}"
+def scan_verdict(matches: int, exact: int, test: Enrichment | None) -> str:
     if not matches:
         return "The template has no matches."
+    copies = "all" if exact == matches else f"{exact:,}" if exact else "none"
+    found = f"The template has {counted(matches, 'match', 'matches')} ({copies} exact)"
     if test is None:
         return f"{found}; whether that is more than chance was not tested."
     if remark := _too_few(test):
         return f"{found}, but {remark}."
+    subject = "and is" if 2 * exact > matches else "and subgraphs that resemble it are"
     answer = "more frequent" if test.enriched else "no more frequent"
-    chance = fmean(test.null_samples)
-    evidence = f"disjoint matches score {test.observed:.1f} against {chance:.1f}"
-    return f"{found}, and is {answer} than chance ({evidence}, p = {test.p_value:.2g})."
+    evidence = f"disjoint matches score {test.observed:.1f} against {fmean(test.null_samples):.1f}"
+    return f"{found}, {subject} {answer} than chance ({evidence}, p = {test.p_value:.2g})."

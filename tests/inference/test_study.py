@@ -66,6 +66,16 @@ def test_a_checkpoint_keeps_finished_jobs_of_its_own_run(tmp_path):
     assert ran == [0, 1, 2, 3, 3, 4, 5]
 
 
+def test_a_finished_run_removes_only_its_own_jobs(tmp_path):
+    first, second = (Checkpoint(tmp_path / "kept", run, resume=False) for run in "ab")
+    first.add("step", 0, 1.5)
+    second.add("step", 0, 2.5)
+    second.finish()
+    assert Checkpoint(first.path, "a", resume=True).done == {("step", 0): 1.5}
+    first.finish()
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_checkpoint_never_writes_into_another_file(tmp_path):
     (path := tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(InputError, match="not a checkpoint"):

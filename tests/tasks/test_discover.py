@@ -51,6 +51,14 @@ def test_a_range_of_sizes_lists_a_motif_once_at_its_own_size():
     assert result.settings["size"] == [3, 4, 5]
 
 
+def test_a_bipartite_network_is_pointed_out():
+    graph = nx.bipartite.random_graph(50, 50, 0.1, seed=1)
+    options = {"null_networks": 4, "alpha": 1, "self_links": "drop"}
+    assert "is bipartite" in mm.discover(graph, 4, **options).summary()
+    graph.add_edges_from([(0, 1), (1, 2), (2, 0)])
+    assert "is bipartite" not in mm.discover(graph, 4, **options).summary()
+
+
 def test_small_and_tree_like_networks_get_an_answer():
     assert mm.discover(nx.path_graph(9, nx.DiGraph), 4).status == "no candidates"
     assert mm.discover(nx.DiGraph(FAN), 4, null_networks=19).status == "no motif"

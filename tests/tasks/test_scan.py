@@ -10,7 +10,7 @@ from motifmodel.ensembles import QTemplate, Slots
 from motifmodel.inference.template_fit import maximum
 from motifmodel.search.scanning import Template
 from motifmodel.search.subgraphs import Layout, Model, Subgraphs
-from motifmodel.tasks.templates import NAMED
+from motifmodel.tasks.templates import NAMED, read_template
 
 DENSE = matrix("AB AC AD BC BD CD")  # still a candidate when a link is missing
 
@@ -62,6 +62,35 @@ def test_an_absent_template_is_not_enriched(simulation):
     assert not result.motifs[0].enrichment.enriched
 
 
+def test_near_matches_are_aligned_alike_and_not_called_copies():
+    network = planted(noise=0, links=100, directed=False).network
+    result = mm.scan(network, "clique4", self_links="drop", null_networks=19)
+    assert "(none exact), and subgraphs that resemble it are more" in result.verdict
+    assert result.motifs[0].fuzziness < 0.2
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("TF target\nTF miRNA\nmiRNA target\n", 3),
+        ("source target\nX Y\nX Z\nY Z\n", 3),
+        ("1 2\n2 3\n1 3\n", 3),
+        ("0 1 1\n1 0 1\n1 1 0\n", 6),
+        ("0 1 1\n0 0 1\n0 0 0\n", 3),
+        ("0 0.9 0.9\n0 0 0.2\n0.1 0 0\n", 2.1),
+    ],
+)
+def test_small_template_files_are_read_whole(text, links, tmp_path):
+    (path := tmp_path / "template.txt").write_text(text)
+    matrix = read_template(path, 0, True).matrix
+    assert (len(matrix), matrix.sum()) == (3, pytest.approx(links))
+
+
+def test_a_matrix_may_hold_probabilities():
+    given = [[0, 0.9, 0.9], [0, 0, 0.6], [0.1, 0, 0]]
+    np.testing.assert_array_equal(read_template(given, 0, True).matrix, given)
+
+
 def test_a_saved_motif_is_found_in_another_network(simulation, tmp_path):
     mm.fit(planted(DENSE, seed=5, noise=0.06).network, 4, quick=True).save(tmp_path, report=False)
     (motif,) = mm.scan(simulation.network, tmp_path / "result.json", quick=True).motifs
@@ -98,6 +127,7 @@ def test_the_fit_recovers_the_parameters_of_q_t():
         (nx.DiGraph(matrix("AB BC AC DE EF DF")), "not connected"),
         (nx.cycle_graph(9, nx.DiGraph), "3 to 8"),
         (nx.cycle_graph(3), "--undirected"),
+        ([[0, 1, 1], [0, 0, 1], [0, 0]], "square matrix"),
         ("no-such-name", "ffl, bifan"),
     ],
 )

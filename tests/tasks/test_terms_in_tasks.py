@@ -33,6 +33,12 @@ def test_a_signed_template_prefers_its_own_signs(signed, tmp_path):
     (path := tmp_path / "template.tsv").write_text("source\ttarget\tsign\n" + "".join(rows))
     (motif,) = mm.scan(signed.network, path, signed=True, disjoint=True, quick=True).motifs
     assert held(motif, signed.planted[0]) <= 2 <= 15 <= held(motif, signed.planted[1])
+    (exact,) = mm.scan(signed.network, path, signed=True, sigma=3, mu=1000, quick=True).motifs
+    repression = exact.terms[0].levels.index("repression")
+    assert {level for each in exact.instances for level in each.levels["signs"]} == {-1, repression}
+    activating = replace(signed.network, signs=np.ones_like(signed.network.signs))
+    with pytest.raises(mm.InputError, match=r"has nowhere .'repression'"):
+        mm.scan(activating, path, signed=True)
 
 
 @pytest.fixture(scope="module")
