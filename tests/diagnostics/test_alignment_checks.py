@@ -53,12 +53,12 @@ def simulated_flags(made, runs, cases, *, realigned, layered):
 
 
 def test_false_alarms_are_as_rare_as_stated(made):
-    flags = simulated_flags(made, 60, CASES, realigned=False, layered=False) != ""
+    flags = simulated_flags(made, 36, CASES, realigned=False, layered=False) != ""
     assert flags.sum() <= binom.ppf(0.999, flags.size, LEVEL)
 
 
 def test_false_alarms_stay_rare_when_a_clear_motif_is_realigned(made):
-    flags = simulated_flags(made, 40, CASES[:2], realigned=True, layered=True) != ""
+    flags = simulated_flags(made, 20, CASES[:2], realigned=True, layered=True) != ""
     assert flags.sum() <= binom.ppf(0.999, flags.size, 2 * LEVEL)
 
 

@@ -81,8 +81,9 @@ def test_arviz_summarises_plots_and_reads_the_saved_draws(az, made, tmp_path):
     folder = result.save(tmp_path, posterior=data)
     assert "σ ~ Normal(0, 10), μ ~ HalfNormal(10)" in (folder / "report.html").read_text("utf-8")
     loaded = az.from_netcdf(str(folder / "posterior.nc"))
-    assert np.array_equal(loaded.posterior["mu"], mm.load(folder).posterior().posterior["mu"])
-    assert not np.array_equal(loaded.posterior["mu"], result.posterior(seed=1).posterior["mu"])
+    for seed in (0, 1):
+        again = mm.load(folder).posterior(chains=1, seed=seed).posterior["mu"]
+        assert np.array_equal(loaded.posterior["mu"][0], again[0]) == (seed == 0)
     assert list(az.summary(loaded).index) == ["sigma", "mu"]
     assert loaded.sample_stats["diverging"].dtype == bool
     pyplot.switch_backend("agg")
