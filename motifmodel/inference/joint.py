@@ -25,8 +25,8 @@ from motifmodel.search.subgraphs import Group
 _RESTARTS = 4
 _FEW_RESTARTS = 2
 _SMALL_TABLE = 20_000  # larger ones get the few restarts
-_STARTS = 18  # in each restart
-_FEW_STARTS = 4  # large alignments average over their members, and have few local optima
+_STARTS = 24  # in each restart
+_FEW_STARTS = 6  # large alignments average over their members, and have few local optima
 _LARGE = 200
 _LARGE_TABLE = 200_000
 _ROUNDS = 4
@@ -53,9 +53,16 @@ def pick_seeds(table: Table, count: int, rng: np.random.Generator) -> NDArray[np
     return rows[np.arange(count), np.where(np.arange(count) % 2, surprise.argmax(axis=1), 0)]
 
 
-def _seed(table: Table, row: int, fixed: NDArray[np.float64], rng: np.random.Generator) -> Group:
-    guess = rng.uniform(1, 3, len(fixed))
-    guess[0] = table.model.sigma0 + rng.uniform(0.4, 2.4)
+def _seed(
+    table: Table,
+    row: int,
+    fixed: NDArray[np.float64],
+    rng: np.random.Generator,
+    loose: bool = False,
+) -> Group:
+    """A ``loose`` seed hardly rewards links: in a dense network the best family is no denser."""
+    guess = rng.uniform(*((0.7, 2) if loose else (1, 3)), len(fixed))
+    guess[0] = table.model.sigma0 + rng.uniform(*((-0.3, 0.3) if loose else (0.4, 2.4)))
     return Group(table.subgraphs[[row]], np.where(np.isnan(fixed), guess, fixed))
 
 
@@ -85,7 +92,10 @@ def explore(
 ) -> list[Chain]:
     """Independent chains, best first. Each round runs on only the better part of the last."""
     seeds = rng.permutation(pick_seeds(table, starts * groups, rng)).reshape(starts, groups)
-    filled = (fill(table, [_seed(table, row, fixed, rng) for row in rows]) for rows in seeds)
+    filled = (
+        fill(table, [_seed(table, row, fixed, rng, loose=start % 4 == 1) for row in rows])
+        for start, rows in enumerate(seeds)
+    )
     chains = list(itertools.islice(filled, math.ceil(starts * _FEW_STARTS / _STARTS)))
     if np.median([chain.size for chain in chains]) <= _LARGE and len(table) <= _LARGE_TABLE:
         chains += filled
@@ -113,6 +123,8 @@ def best_score(
     table = next(parts := iter(parts))
     seeds = [_seed(table, row, parameters, rng) for row in pick_seeds(table, starts, rng)]
     chains = [improve(table, fill(table, [seed]), parameters, rng, _EXPLORE) for seed in seeds]
+    chains.sort(key=lambda chain: -chain.score)
+    chains = [improve(table, chain, parameters, rng) for chain in chains[: math.ceil(starts / 2)]]
     best = max(chains, key=lambda chain: chain.score)
     for table in parts:
         best = improve(table, best, parameters, rng)

@@ -41,34 +41,35 @@ def link_number_test(study: Study, sigma: float, samples: int, jobs: Jobs, label
 
 
 def _link_number(study: Study, sigma: float, index: int) -> float:
+    null = study.null("link number", index, keep_structure=False) if index else None
     rng = study.rng("link number search", index)
-    if index:
-        space = study.null("link number", index, keep_structure=False)
-    else:
-        space = study.space(study.network, study.rng("real"))
-    if not len(space):
-        return 0.0
+    return _short_search(study.real if null is None else null, np.array([sigma, 0.0]), rng, 3)
+
+
+def _short_search(
+    space: Space, parameters: NDArray[np.float64], rng: np.random.Generator, starts: int
+) -> float:
     parts = (space.part(part) for part in range(space.parts))
-    return best_score(parts, np.array([sigma, 0.0]), rng, starts=1)
+    return best_score(parts, parameters, rng, starts) if len(space) else 0.0
 
 
 def similarity_test(study: Study, group: Group, samples: int, jobs: Jobs, label: str) -> NullTest:
-    """The paper's test (ii): the best score at σ₀ = σ among the members, real and redrawn."""
-    model = _plain(study.model)._replace(sigma0=float(group.parameters[0]))
-    members = replace(group.members, levels=())
-    job = partial(_similarity, study, model, members, group.parameters[:2])
+    """The paper's test (ii): the best score at σ₀ = σ, against that among redrawn members."""
+    study = replace(study, model=_plain(study.model)._replace(sigma0=float(group.parameters[0])))
+    job = partial(_similarity, study, replace(group.members, levels=()), group.parameters[:2])
     scores = jobs.map(label, job, samples + 1, keep=True)
     return null_test(scores[0], scores[1:])
 
 
 def _similarity(
-    study: Study, model: Model, members: Subgraphs, parameters: NDArray[np.float64], index: int
+    study: Study, members: Subgraphs, parameters: NDArray[np.float64], index: int
 ) -> float:
     rng = study.rng("similarity", index)
-    if index:
-        links = rng.random(members.w.shape) < expit(logit(members.w) + model.sigma0)
-        members = replace(members, links=links.astype(np.uint8))
-    return best_score([Table(model, members)], parameters, rng, starts=3)
+    if not index:
+        return _short_search(study.real, parameters, rng, 12)
+    links = rng.random(members.w.shape) < expit(logit(members.w) + study.model.sigma0)
+    table = Table(study.model, replace(members, links=links.astype(np.uint8)))
+    return best_score([table], parameters, rng, 4)
 
 
 def enrichment_test(

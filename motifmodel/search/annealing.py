@@ -30,6 +30,7 @@ from motifmodel.search.subgraphs import Layout
 
 _QUADRATURE_POINTS = 16
 _SWEEPS_PER_REARRANGEMENT = 5
+_FEW_LEVELS = 9
 _TIE_BREAK = 1e-3
 _TYPICAL_W = 0.03
 _STAYING = 0.5  # the bonus for the present order, on a scale where chance adds up to 1
@@ -131,7 +132,11 @@ def _assess(
 def _resemblance(pool: Pool, reward: Array, gains: tuple[Array, ...]) -> Array:
     total = jnp.dot(reward, pool.links, precision="highest")
     for levels, table in zip(pool.levels, gains, strict=True):
-        total += table[jnp.arange(len(table))[:, None], levels].sum(axis=0)
+        if table.shape[1] > _FEW_LEVELS:
+            total += table[jnp.arange(len(table))[:, None], levels].sum(axis=0)
+            continue
+        for level in range(table.shape[1] - 1):  # products are far quicker than a gather
+            total += jnp.dot(table[:, level], (levels == level) * 1.0, precision="highest")
     return total
 
 

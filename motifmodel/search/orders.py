@@ -35,7 +35,7 @@ class Kinds:
 
     def __init__(self, model: Model, examples: Subgraphs) -> None:
         self._model = model
-        self._examples = replace(examples, w=examples.links)  # w plays no part
+        self._examples = replace(examples, w=examples.w.astype(np.float32))
         if len(examples) <= _FEW and not examples.levels:
             # Building a sparse array would take longer than using this one.
             self._blocks: list[Any] = [examples.links.astype(np.float32)]
