@@ -162,12 +162,6 @@ def numbers(ecoli, grown):
     group = ecoli.group(at_paper)
     second = similarity_test(study, group, samples, jobs, "Similarity")
     yield "Test (ii): σ = σ₀ = 3.8, μ = 2.25", "50.1 against 27.1 ± 6.3", against(second)
-    given = {"sigma": 3.8, "mu": 2.25, "sigma0": SIGMA0[5], "quick": True}
-    rivals = [ecoli.group(mm.fit(network, **given, seed=seed).motifs[0]) for seed in range(10)]
-    scores = [rival.score for rival in rivals]
-    alike = [similarity_test(study, rival, 1, jobs, "Similarity").observed for rival in rivals]
-    spread = f"{min(alike):.1f} to {max(alike):.1f}, at S = {min(scores):.1f} to {max(scores):.1f}"
-    yield "Test (ii) on the alignments of 10 default searches", "", spread
     curve = diagnostics.link_frequency(ecoli.fit(5), network).data["sigma"][0]
     yield "σ of the curve in figure 3a", 3.8, f"{curve:.2f}"
     degree = np.bincount(network.source, minlength=network.node_count)

@@ -58,7 +58,7 @@ class Landscape:
         kinds = len(links) if self.table.model.terms else kinds
         members = len(self.fit.members)
         matching = 4e-9 * math.factorial(slots.size) * (kinds + 4 * members + 4 * slots.count)
-        annealing = 1.6e-5 * slots.count * max(members, 50) * (1 + 4 * len(self.table.model.terms))
+        annealing = 1.6e-5 * slots.count * max(members, 50) * (1 + len(self.table.model.terms))
         return matching + annealing + 1e-8 * links.size
 
     def scored(self, members: Subgraphs, sigma: float, mu: float) -> Group:
