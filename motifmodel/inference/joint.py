@@ -61,8 +61,8 @@ def _seed(
     loose: bool = False,
 ) -> Group:
     """A ``loose`` seed hardly rewards links: in a dense network the best family is no denser."""
-    guess = rng.uniform(*((0.7, 2) if loose else (1, 3)), len(fixed))
-    guess[0] = table.model.sigma0 + rng.uniform(*((-0.3, 0.3) if loose else (0.4, 2.4)))
+    guess = rng.uniform(0.7, 2, len(fixed)) if loose else rng.uniform(1, 3, len(fixed))
+    guess[0] = table.model.sigma0 + (rng.uniform(-0.3, 0.3) if loose else rng.uniform(0.4, 2.4))
     return Group(table.subgraphs[[row]], np.where(np.isnan(fixed), guess, fixed))
 
 

@@ -20,7 +20,7 @@ from motifmodel.network.graph import SIGNS, Network
 from motifmodel.terms.base import Term
 
 MAX_PENALTY = 40.0
-"""Penalties are fitted in [0, MAX_PENALTY]; at that end the likelihood is flat to 1e-8."""
+"""Penalties are fitted in [0, MAX_PENALTY]. One that reaches the end has no finite estimate."""
 
 _STRENGTH_LEVELS = 8
 _MAX_LABELS = 1000
@@ -96,7 +96,7 @@ class Labels(Categories):
 
 @dataclass(frozen=True)
 class Strengths(Term):
-    """Link weights in up to 8 quantile levels, spaced evenly on [0, 1].
+    """Link weights in up to 8 quantile levels, evenly spaced.
 
     The mismatch is the squared distance between levels. Quantiles make it independent of the
     weights' unit and of their outliers.
@@ -144,7 +144,7 @@ class Strengths(Term):
         # off, and scale the value down, since it is linear there.
         coupling = wanted + lax.stop_gradient(jnp.maximum(_LEAST_COUPLING - wanted, 0))
         # The integrand is a mixture of unit normals, so a step of 0.7 errs by 1e-17.
-        step, reach = 0.7, math.sqrt(MAX_PENALTY * limit / 2) + 9
+        step, reach = 0.7, math.sqrt(2 * MAX_PENALTY * limit) * x[-1] + 9
         t = step * jnp.arange(-math.ceil(reach / step), math.ceil(reach / step) + 1)
         pull = jnp.sqrt(2 * coupling) * t[:, None] * x
         one = logsumexp(jnp.log(base) - coupling * total * x**2 + pull, axis=1)
@@ -152,8 +152,9 @@ class Strengths(Term):
         return log_z - lax.stop_gradient(log_z * (1 - wanted / coupling))
 
 
-def _spacing(levels: int) -> Array:
-    return jnp.linspace(-0.5, 0.5, levels)
+def _spacing(levels: int) -> NDArray[np.float64]:
+    """Centred, with variance ½, so that two levels drawn at random have a mean mismatch of 1."""
+    return (np.arange(levels) - (levels - 1) / 2) * math.sqrt(6 / max(levels**2 - 1, 1))
 
 
 @dataclass(frozen=True)

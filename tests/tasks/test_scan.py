@@ -64,9 +64,11 @@ def test_an_absent_template_is_not_enriched(simulation):
 
 def test_near_matches_are_aligned_alike_and_not_called_copies():
     network = planted(noise=0, links=100, directed=False).network
-    result = mm.scan(network, "clique4", self_links="drop", null_networks=19)
+    result = mm.scan(network, "clique4", null_networks=19)
     assert "(none exact), and subgraphs that resemble it are more" in result.verdict
-    assert result.motifs[0].fuzziness < 0.2
+    pairs = np.array(result.motifs[0].consensus)[np.triu_indices(4, 1)]
+    # Nearly all lack one link, and it must be the same one.
+    np.testing.assert_allclose(sorted(pairs), [0, 1, 1, 1, 1, 1], atol=0.1)
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from motifmodel.inference.likelihood import conclude
 from motifmodel.network.graph import Network
 from motifmodel.search.subgraphs import Group, Layout, Model, Subgraphs
 from motifmodel.terms import EmptyRoles, Labels, Signs, Strengths
+from motifmodel.terms.builtin import MAX_PENALTY
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -33,13 +34,19 @@ def test_sums_to_one(term, base):
 
 @pytest.mark.parametrize(
     ("term", "distance"),
-    [(Signs(), np.not_equal), (Strengths(), lambda a, b: ((a - b) / 2) ** 2)],
+    [(Signs(), np.not_equal), (Strengths(), lambda a, b: 0.75 * (a - b) ** 2)],
     ids=["signs", "strengths"],
 )
 def test_statistic_is_the_pairwise_mismatch(term, distance):
     levels = np.array([0, 2, 2, 1, 0])
     pairwise = distance(levels[:, None], levels).sum() / (2 * 7)
     assert term.statistic(counts_of(levels, BASE), 7.0) == pytest.approx(pairwise)
+
+
+def test_strengths_one_level_apart_have_a_finite_penalty():
+    counts, base = np.array([[0.0] * 6 + [5, 10]]), np.full(8, 1 / 8)
+    slope = jax.grad(lambda penalty: Strengths().log_ratio(counts, penalty, base, 15.0, 16))
+    assert slope(1.0) > 0 > slope(MAX_PENALTY)
 
 
 @pytest.mark.parametrize(("term", "base"), TERMS, ids=IDS)
@@ -49,7 +56,8 @@ def test_derivatives_match_finite_differences(term, base):
     slope, curve = jax.jit(jax.grad(value)), jax.jit(jax.hessian(value))
     for at in (0.0, 1.7):
         assert abs(slope(at) - (value(at + 1e-6) - value(at)) / 1e-6) < 1e-4
-        assert abs(curve(at) - (slope(at + 1e-4) - slope(at)) / 1e-4) < 2e-3
+        here, near, far = (slope(at + step) for step in (0, 0.01, 0.02))
+        assert abs(curve(at) - (4 * near - 3 * here - far) / 0.02) < 2e-3
 
 
 @pytest.mark.parametrize("term", [Signs(), Labels(), Strengths()], ids=IDS[:3])
