@@ -4,7 +4,8 @@
 
 Each network has 1,500 nodes, 2,200 background links and 30 noisy copies of one pattern. A copy is
 found, and an instance is true, when they share all but at most one of the pattern's nodes.
-Writes planted.csv and planted.svg to experiments/out/, and prints the means.
+Writes planted.csv and planted.svg to experiments/out/, and prints the means. With --pairs, each
+network holds two of the directed 5-node patterns, and discover should report them apart.
 """
 
 import argparse
@@ -79,6 +80,22 @@ def measure(options):
             }
 
 
+def pairs(options):
+    """Apart means that each pattern has a motif whose instances are four-fifths its own."""
+    names = [name for name in options.patterns if name.startswith("5") and "undirected" not in name]
+    cells = itertools.combinations(names, 2), options.noise, range(options.networks)
+    for pair, noise, seed in itertools.product(*cells):
+        patterns = [matrix_of(PATTERNS[name]) for name in pair]
+        simulation = mm.simulate(patterns=patterns, noise=noise, seed=seed)
+        motifs = search("discover", simulation.network, patterns[0], seed, options).motifs
+        apart = all(
+            any(recall_and_precision(motif.instances, copies)[1] >= 0.8 for motif in motifs)
+            for copies in simulation.planted
+        )
+        label = " and ".join(name.split()[-1] for name in pair)
+        yield {"pair": label, "noise": noise, "apart": apart, "motifs": len(motifs)}
+
+
 def draw(table):
     figure = Figure(figsize=(9, 5), layout="constrained")
     panels = figure.subplots(2, 3, sharex=True, sharey=True)
@@ -88,7 +105,8 @@ def draw(table):
             axes.plot(cells.groupby("noise").recall.mean(), styles[method], label=method)
         axes.set(title=name, ylim=(-0.03, 1.03))
         axes.spines[["top", "right"]].set_visible(False)
-    panels[0, 0].legend(frameon=False)
+    lines = panels[0, 0].get_legend_handles_labels()
+    figure.legend(*lines, loc="outside upper center", ncols=3, frameon=False)
     figure.supxlabel("noise: the chance that a link is added or removed")
     figure.supylabel("recall")
     figure.savefig(OUT / "planted.svg", metadata={"Date": None})
@@ -102,7 +120,12 @@ def main():
     parser.add_argument("--noise", type=float, nargs="+", default=NOISES)
     parser.add_argument("--patterns", nargs="+", choices=PATTERNS, default=list(PATTERNS))
     parser.add_argument("--methods", nargs="+", default=["discover", "fit", "exact"])
-    table = pd.DataFrame(measure(parser.parse_args()))
+    parser.add_argument("--pairs", action="store_true")
+    options = parser.parse_args()
+    if options.pairs:
+        print(pd.DataFrame(pairs(options)).groupby(["pair", "noise"]).mean().to_string())
+        return
+    table = pd.DataFrame(measure(options))
     OUT.mkdir(exist_ok=True)
     table.to_csv(OUT / "planted.csv", index=False)
     draw(table)
