@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from motifmodel.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from motifmodel import ensembles, terms
+    from motifmodel import diagnostics, ensembles, terms
     from motifmodel.network.graph import Network
     from motifmodel.network.readers import read_network
     from motifmodel.network.simulate import simulate
@@ -30,6 +30,7 @@ __all__ = [
     "InputWarning",
     "Network",
     "Result",
+    "diagnostics",
     "discover",
     "ensembles",
     "fit",

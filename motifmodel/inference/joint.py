@@ -33,6 +33,9 @@ _ROUNDS = 4
 _PASSES = 2  # of the best chain through all parts of the candidates
 _MOST_VISITS = 48  # unless one pass takes more
 _SURVIVING = 0.6
+_PATIENCE = 6  # rounds without a gain
+_GAIN = 0.5
+_MOST_ROUNDS = 40
 _EXPLORE = Schedule(sweeps=25, hot=0.5, cold=0.2)
 _IMPROVE = Schedule(sweeps=40, hot=0.6, cold=0.15)
 _POLISH = Schedule(sweeps=70, hot=0.3, cold=0.05)
@@ -131,11 +134,25 @@ def best_score(
     return max(improve(table, best, parameters, rng, _POLISH).score, 0.0)
 
 
+def persevere(
+    table: Table, chain: Chain, fixed: NDArray[np.float64], rng: np.random.Generator
+) -> Chain:
+    """Run on until the gains cease. A chain can drift to a better family over many rounds."""
+    idle, reached = 0, chain.score
+    for _ in range(_MOST_ROUNDS):
+        chain = improve(table, chain, fixed, rng)
+        idle, reached = (0, chain.score) if chain.score > reached + _GAIN else (idle + 1, reached)
+        if idle == _PATIENCE:
+            break
+    return chain
+
+
 def _restart(
-    table: Table, fixed: NDArray[np.float64], groups: int, entropy: int, index: int
+    table: Table, fixed: NDArray[np.float64], groups: int, brief: bool, entropy: int, index: int
 ) -> list[Chain]:
     rng = np.random.default_rng([entropy, index])
-    return explore(table, fixed, rng, starts=_STARTS * min(groups, 3), groups=groups)
+    best, *rest = explore(table, fixed, rng, starts=_STARTS * min(groups, 3), groups=groups)
+    return [best if brief or best.size > _LARGE else persevere(table, best, fixed, rng), *rest]
 
 
 def optimise(
@@ -150,11 +167,12 @@ def optimise(
 ) -> Optimum:
     """The best disjoint groups of a space that has candidates.
 
-    Time grows with ``effort``. A ``brief`` search makes only the first restart or restarts.
+    Time grows with ``effort``. A ``brief`` search makes a quarter or half of the restarts, and
+    does not persevere.
     """
     restarts = 1 if brief else _RESTARTS if len(space) <= _SMALL_TABLE else _FEW_RESTARTS
     jobs = jobs or Jobs()
-    restart = partial(_restart, space.part(0), fixed, groups, int(rng.integers(1 << 62)))
+    restart = partial(_restart, space.part(0), fixed, groups, brief, int(rng.integers(1 << 62)))
     chains = [c for found in jobs.map("Searching", restart, restarts * effort) for c in found]
     best = max(chains, key=lambda chain: chain.score)
     # The starts saw the first part of the candidates. The best of them now meets them all.
