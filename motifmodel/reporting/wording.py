@@ -119,7 +119,10 @@ def caveats(motif: Motif) -> str:
 def _estimate(value: float | None, error: float | None) -> str:
     if value is None:
         return "no finite estimate"
-    return f"{value:.2f}" if error is None else f"{value:.2f} ± {error:.2f}"
+    if error is None:
+        return f"{value:.2f}"
+    digits = next((digits for digits in (2, 3, 4) if error >= 10**-digits), 5)
+    return f"{value:.{digits}f} ± {error:.{digits}f}"
 
 
 def comparisons(record: Record, motif: Motif) -> list[Comparison]:

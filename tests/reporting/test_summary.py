@@ -46,6 +46,11 @@ def test_the_summary_says(make, kind, phrases):
     assert [phrase for phrase in phrases if " ".join(phrase.split()) not in summary] == []
 
 
+def test_a_small_error_is_not_rounded_to_zero(make):
+    motif = replace(make.fit.motifs[0], sigma=4.5512, sigma_error=0.0034)
+    assert "4.551 ± 0.003" in replace(make.fit, motifs=(motif,)).summary()
+
+
 def test_the_summary_is_printable(any_result):
     assert all(line.isprintable() for line in any_result.summary().split("\n"))
 
