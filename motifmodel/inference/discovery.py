@@ -93,7 +93,7 @@ def enriched_motifs(
     Each motif claims its matches, in the real and in the guiding networks, and the next search
     sees only what they leave. One that restates an earlier motif claims, but is not listed.
     """
-    model = table.model
+    model, whole = table.model, (table, guides)
     listed: list[Finding] = []
     found: Finding | None = first
     for _ in range(_MAX_SEARCHES):
@@ -105,7 +105,33 @@ def enriched_motifs(
                 listed.append(family)
         table, guides = _claim(table, guides, families)
         found = most_enriched(table, guides, rng, effort)
-    return sorted(listed, key=lambda finding: -finding.cut.excess)[:_MAX_MOTIFS]
+    listed = sorted(listed, key=lambda finding: -finding.cut.excess)[:_MAX_MOTIFS]
+    return reconcile(*whole, listed, least, first.cut.excess) or [first]
+
+
+def reconcile(
+    table: Table, guides: Guides, findings: Sequence[Finding], least: float, most: float
+) -> list[Finding]:
+    """Best first, by the excess of the matches that each motif keeps when all compete.
+
+    A later template may fit an earlier one's matches better. A motif that is then left with no
+    more than ``least`` gives up the rest. None is credited with more than ``most``, the finding
+    of the one search that the randomised networks get too.
+    """
+    kept = list(findings)
+    while kept:
+        profiles = [Profile.of(table.model, finding.group) for finding in kept]
+        costs = [finding.cut.cost for finding in kept]
+        real, null = (share_out(each, profiles, costs) for each in (table, guides.table))
+        cuts = (best_cut(real.gains(i), null.gains(i), guides.networks) for i in range(len(kept)))
+        excess = np.array([cut.excess for cut in cuts])
+        if excess.min() > least:
+            return [
+                kept[i]._replace(cut=kept[i].cut._replace(excess=min(float(excess[i]), most)))
+                for i in np.argsort(-excess)
+            ]
+        del kept[excess.argmin()]
+    return []
 
 
 def _families(
@@ -116,12 +142,7 @@ def _families(
     groups = split(table.model, matched, rng)
     if len(groups) == 1:
         return [found]
-    # A family is no more significant than the finding of the search that it came from.
-    families = [
-        family._replace(cut=family.cut._replace(excess=min(family.cut.excess, found.cut.excess)))
-        for family in _assess(table, guides, groups)[0]
-        if family.cut.excess > least
-    ]
+    families = [each for each in _assess(table, guides, groups)[0] if each.cut.excess > least]
     return sorted(families, key=lambda family: -family.cut.excess) or [found]
 
 

@@ -1,9 +1,16 @@
+from dataclasses import replace
+
 import networkx as nx
+import numpy as np
 import pytest
 from planting import FAN, RING, disjoint, held, planted, same_shape
 
 import motifmodel as mm
+from motifmodel.inference.discovery import Finding, most_enriched, reconcile
+from motifmodel.inference.guidance import Guides
+from motifmodel.inference.study import prepare
 from motifmodel.network.randomise import randomise
+from motifmodel.search.subgraphs import Group
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +31,21 @@ def test_two_planted_motifs_come_back_as_two(simulation, tmp_path):
     assert disjoint([each for motif in result.motifs for each in motif.instances])
     assert mm.load(result.save(tmp_path)) == result
     assert "mutual pairs" in (tmp_path / "report.html").read_text()
+
+
+def test_a_motif_is_judged_by_the_matches_that_it_keeps():
+    """A near miss of the planted pattern is enriched alone, but not beside the pattern itself."""
+    study = prepare(planted(noise=0).network, 4, guided=True)
+    table, guides = study.real.whole, Guides.of(study)
+    true = most_enriched(table, guides, study.rng("search"))
+    links = true.group.members.links.copy()
+    links[:, links.mean(axis=0).argmax()] = 0
+    near = Finding(Group(replace(true.group.members, links=links), np.array([6.0, 1.0])), true.cut)
+    assert reconcile(table, guides, [near], 10, np.inf)
+    (kept,) = reconcile(table, guides, [near, true], 10, np.inf)
+    assert kept.group is true.group
+    assert kept.cut.excess == pytest.approx(true.cut.excess)
+    assert reconcile(table, guides, [true], 10, 11)[0].cut.excess == 11
 
 
 def test_fdr_sets_the_cut(simulation, tmp_path):
