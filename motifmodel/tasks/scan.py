@@ -118,6 +118,7 @@ def _motif(
         study.network, model, members, fit.estimates, hits.terms.sum(0), fit.converged
     )
     fields["status"] = fields["status"] if found else "no motif"
+    fields["notes"] = tuple(notes)
     sigma, mu = fit.template.parameters[:2]
     return Motif(
         evaluated_at=(float(sigma), float(mu)),
@@ -126,7 +127,7 @@ def _motif(
         instances=found,
         template=as_matrix(model.slots.matrix(fit.template.links)),
         enrichment=test,
-        **fields | {"notes": tuple(notes)},
+        **fields,
     )
 
 
