@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.errors import InputError
-from motifmodel.inference.ranks import z_score
+from motifmodel.inference.ranks import ALPHA, z_score
 from motifmodel.network.counting import SIZES, count_patterns, estimate_steps
 from motifmodel.network.graph import Network
 from motifmodel.network.names import name_of, pattern_of
 from motifmodel.records import PatternClass
 from motifmodel.runtime.jobs import Jobs
 
-ALPHA = 0.05
 FEWEST_COPIES = 19
 """With fewer, no p-value reaches ``ALPHA``."""
 

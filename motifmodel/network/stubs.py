@@ -14,16 +14,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.network import randomise as plain
-from motifmodel.network.draws import Seed, new_state, uniform
+from motifmodel.network.draws import Seed, uniform
 from motifmodel.network.graph import Network
 from motifmodel.runtime.kernels import kernel
 
-# Rows of the table of stubs, whose columns are sorted by node. A stub holds END, which is twice its
-# unit's row, plus 1 for the head. MATE holds the other end, at the node FAR. WAY is OUT, IN or
-# BOTH. A stub's peers are the entries of the row BY_PEERS from FIRST to FIRST + PEERS.
+# Rows of the table of stubs, whose columns are sorted by NODE and then by WAY, which is OUT, IN or
+# BOTH. A stub holds END, and its MATE holds the unit's other end, at the node FAR.
+# A stub's peers are the entries of the row BY_PEERS from FIRST to FIRST + PEERS.
 NODE, END, MATE, FAR, WAY, FIRST, PEERS, BY_PEERS = range(8)
 OUT, IN, BOTH = 1, 2, 3
-_MORE_SWAPS = 0.05  # the chance of another swap in a move: such moves are seldom needed
 
 
 class Stubs(NamedTuple):
@@ -35,13 +34,15 @@ class Stubs(NamedTuple):
     free: int
     """The stubs that may move are the first ``free`` entries of the row BY_PEERS."""
 
+    def nodes(self) -> NDArray[np.int32]:
+        """The node at each end."""
+        nodes = np.empty(2 * len(self.units), np.int32)
+        nodes[self.table[END]] = self.table[NODE]
+        return nodes
+
     def copy(self) -> Network:
         """The network as the stubs now join it."""
-        ends = np.empty(2 * len(self.units), np.int32)
-        ends[self.table[END]] = self.table[NODE]
-        units = self.units.copy()
-        units[:, [plain.TAIL, plain.HEAD]] = ends.reshape(-1, 2)
-        return plain.with_units(self.network, units)
+        return plain.with_units(self.network, self.units, self.nodes())
 
 
 def stubs_of(
@@ -53,38 +54,52 @@ def stubs_of(
 ) -> Stubs:
     """``block`` has a number for each node. ``held`` marks the links that stay in place."""
     units = plain.units_of(network, True, signs)
-    node = units[:, [plain.TAIL, plain.HEAD]].ravel()
-    end = np.argsort(node, kind="stable")
-    node, unit, is_head = node[end], units[end // 2], end % 2
-    mate = np.argsort(end)[end ^ 1]
-    mutual = unit[:, plain.BACKWARD] >= 0
-    way = np.where(mutual | (not network.directed), BOTH, OUT + is_head)
-    group = 2 * unit[:, plain.FIRST].astype(np.int64) + is_head * (1 - unit[:, plain.TURNS])
+    node, is_head = units[:, : plain.HEAD + 1].ravel(), np.arange(2 * len(units)) & 1
+    mutual = units[:, plain.BACKWARD] >= 0
+    way = np.where((mutual | (not network.directed)).repeat(2), BOTH, OUT + is_head)
+    kind = np.cumsum(np.diff(units[:, plain.FIRST], prepend=0) > 0)
+    group = 2 * kind.repeat(2) + is_head * (units[:, plain.TURNS] == 0).repeat(2)
     if block is not None:
-        group += block[node] * len(node)
+        group += np.unique(block, return_inverse=True)[1][node] * (group.max(initial=0) + 1)
     stays = np.zeros(len(node), np.bool_)
     if held is not None:
-        stays = held[unit[:, plain.FORWARD]] | (mutual & held[unit[:, plain.BACKWARD]])
+        stays = (held[units[:, plain.FORWARD]] | mutual & held[units[:, plain.BACKWARD]]).repeat(2)
         group[stays] = group.max(initial=0) + 1 + np.arange(stays.sum())
-    _, which, sizes = np.unique(group, return_inverse=True, return_counts=True)
-    first = np.cumsum(sizes) - sizes
-    rows = node, end, mate, node[mate], way, first[which], sizes[which]
-    table = np.array([*rows, np.argsort(group, kind="stable")], np.int32)
-    starts = np.searchsorted(node, np.arange(network.node_count + 1))
+    table = np.empty((BY_PEERS + 1, len(node)), np.int32)
+    table[END] = end = _order(node.astype(np.int64) * BOTH + way)
+    table[NODE], table[WAY], group = node[end], way[end], group[end]
+    table[BY_PEERS] = order = _order(group)
+    first = np.flatnonzero(np.diff(group[order], prepend=-1))
+    sizes = np.diff(first, append=len(node))
+    table[FIRST, order], table[PEERS, order] = first.repeat(sizes), sizes.repeat(sizes)
+    _join(table)
+    starts = np.append(0, np.cumsum(np.bincount(node, minlength=network.node_count)))
     return Stubs(network, units, table, starts, int(np.count_nonzero(~stays)))
 
 
 def shuffle(stubs: Stubs, seed: Seed, moves_per_link: float = plain.MOVES_PER_LINK) -> Stubs:
-    """Swap peers in place, towards the uniform distribution over the networks that they allow.
-
-    A move is a run of swaps, undone if it ends with a repeated link or a self-link. It is as likely
-    as its reverse, and can be of any length, so it can reach every network.
-    """
-    if stubs.free:
-        moves = plain.chain_length(stubs.free // 2, moves_per_link)
-        run = np.empty(2 * stubs.free, np.int64)
-        _shuffle(stubs.table, stubs.starts, stubs.free, run, moves, new_state(seed))
+    """Swap peers in place, towards the uniform distribution over the networks that they allow."""
+    table, nodes, free = stubs.table, stubs.nodes(), stubs.table[BY_PEERS, : stubs.free]
+    ends, group = table[END, free], table[FIRST, free]
+    plain.swap_ends(nodes, ends, group, seed, moves_per_link)
+    # Peers are listed by node, so their ends, sorted by their new nodes, fall to the right stubs.
+    by_node = _order(nodes[ends])
+    table[END, free] = ends[by_node[_order(group[by_node])]]
+    _join(table)
     return stubs
+
+
+def _order(keys: NDArray[np.integer]) -> NDArray[np.int64]:
+    """A stable ``argsort`` of keys below 2**31, several times faster as a plain sort."""
+    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 0xFFFFFFFF
+
+
+def _join(table: NDArray[np.int32]) -> None:
+    """Fill in MATE and FAR from the ends that the stubs hold."""
+    holder = np.empty_like(table[END])
+    holder[table[END]] = np.arange(len(holder))
+    table[MATE] = holder[table[END] ^ 1]
+    table[FAR] = table[NODE, table[MATE]]
 
 
 @kernel
@@ -119,28 +134,3 @@ def is_single(table: NDArray[np.int32], starts: NDArray[np.int64], stub: int) ->
     for other in range(starts[a], starts[a + 1]):
         met += table[FAR, other] == b
     return met == 1
-
-
-@kernel
-def _shuffle(
-    table: NDArray[np.int32],
-    starts: NDArray[np.int64],
-    free: int,
-    run: NDArray[np.int64],
-    moves: int,
-    state: NDArray[np.uint64],
-) -> None:
-    more = min(_MORE_SWAPS + 4 / free, 0.5)
-    for _ in range(moves):
-        size = 0
-        while size == 0 or (size < len(run) and uniform(state) < more):
-            run[size] = any_stub(table, free, state)
-            run[size + 1] = any_peer(table, run[size], state)
-            swap(table, run[size], run[size + 1])
-            size += 2
-        valid = True
-        for i in range(size):
-            valid = valid and is_single(table, starts, run[i])
-        while size and not valid:
-            size -= 2
-            swap(table, run[size], run[size + 1])

@@ -14,8 +14,8 @@ from motifmodel.network.partition import infer_blocks
 from motifmodel.network.probabilities import LinkProbabilities, block_probabilities
 from motifmodel.network.sides import split_by_side
 from motifmodel.network.stubs import shuffle
-from motifmodel.nulls.base import Null, digest
-from motifmodel.nulls.degrees import DEFAULT, Degrees
+from motifmodel.nulls.base import digest
+from motifmodel.nulls.degrees import DEFAULT, Degrees, Rewired
 
 _MOST_BLOCKS = 2_000  # a table of all their pairs then takes 32 MB
 
@@ -27,7 +27,7 @@ def moved(network: Network, copy: Network) -> float:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Blocks(Null):
+class Blocks(Rewired):
     """Uniform among the networks that also have the real number of links between any two blocks.
 
     Attributes:
@@ -62,11 +62,8 @@ class Blocks(Null):
             blocks = f"{self.count} inferred blocks (groups of nodes such as modules or layers)"
         return self.degrees.keeps(network, f"the number of links within and between {blocks}")
 
-    def sample(self, network: Network, rng: np.random.Generator) -> Network:
-        def draw(each: Network) -> Network:
-            return shuffle(self.degrees.stubs(each, self.block), rng).copy()
-
-        return self.degrees.weighed(network, draw)
+    def rewire(self, network: Network, rng: np.random.Generator) -> Network:
+        return shuffle(self.degrees.stubs(network, self.block), rng).copy()
 
     def link_probabilities(self, network: Network, model: str = "auto") -> LinkProbabilities:
         if self.count > _MOST_BLOCKS:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,8 +22,24 @@ from motifmodel.nulls.base import Null
 from motifmodel.nulls.strengths import with_strengths
 
 
+class Rewired(Null):
+    """A null that moves links, and leaves signs and strengths to its ``degrees``."""
+
+    @property
+    @abstractmethod
+    def degrees(self) -> Degrees:
+        """Says whether signs and strengths are kept."""
+
+    @abstractmethod
+    def rewire(self, network: Network, rng: np.random.Generator) -> Network:
+        """A copy in which each link has taken its sign and weight along."""
+
+    def sample(self, network: Network, rng: np.random.Generator) -> Network:
+        return self.degrees.weighed(network, lambda each: self.rewire(each, rng))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Degrees(Null):
+class Degrees(Rewired):
     """Uniform among the networks with each node's in- and out-degree.
 
     Attributes:
@@ -37,6 +54,10 @@ class Degrees(Null):
     signs: bool = False
     strengths: bool = False
 
+    @property
+    def degrees(self) -> Degrees:
+        return self
+
     def keeps(self, network: Network, *more: str) -> str:
         """``more`` is what a stricter null adds to the list."""
         kept = ["degrees by sign" if self.signs else "degrees"]
@@ -49,13 +70,10 @@ class Degrees(Null):
         *others, last = *kept, *more
         return f"{', '.join(others)} and {last}" if others else last
 
-    def sample(self, network: Network, rng: np.random.Generator) -> Network:
-        def draw(each: Network) -> Network:
-            if self.sides(each) is not None:
-                return shuffle(self.stubs(each), rng).copy()
-            return randomise(each, rng, keep_structure=self.structure, keep_types=self.signs)
-
-        return self.weighed(network, draw)
+    def rewire(self, network: Network, rng: np.random.Generator) -> Network:
+        if self.sides(network) is not None:
+            return shuffle(self.stubs(network), rng).copy()
+        return randomise(network, rng, keep_structure=self.structure, keep_types=self.signs)
 
     def weighed(self, network: Network, draw: Callable[[Network], Network]) -> Network:
         """The copy that ``draw`` makes, with the nodes' strengths if they are kept."""

@@ -13,13 +13,13 @@ from motifmodel.network.probabilities import LinkProbabilities
 from motifmodel.network.stubs import shuffle, stubs_of
 from motifmodel.network.triangles import count_triangles, steer_triangles
 from motifmodel.nulls.base import Null, digest
-from motifmodel.nulls.degrees import DEFAULT, Degrees
+from motifmodel.nulls.degrees import DEFAULT, Degrees, Rewired
 
 _SHUFFLE_MOVES = 10  # for each link: enough to forget the real network, and steering adds more
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Smaller(Null):
+class Smaller(Rewired):
     """Networks that are randomised, then steered to the real count of each kind of triangle.
 
     Attributes:
@@ -42,17 +42,13 @@ class Smaller(Null):
             more.insert(0, "the links of the smaller motifs")
         return self.degrees.keeps(network, *more)
 
-    def sample(self, network: Network, rng: np.random.Generator) -> Network:
+    def rewire(self, network: Network, rng: np.random.Generator) -> Network:
         if self.held is not None and self.held.shape != network.source.shape:
             raise ValueError(f"held has shape {self.held.shape}: give one entry for each link")
-
-        def draw(each: Network) -> Network:
-            stubs = self.degrees.stubs(each, held=self.held)
-            wanted = count_triangles(stubs)
-            steer_triangles(shuffle(stubs, rng, _SHUFFLE_MOVES), wanted, rng)
-            return stubs.copy()
-
-        return self.degrees.weighed(network, draw)
+        stubs = self.degrees.stubs(network, held=self.held)
+        wanted = count_triangles(stubs)
+        steer_triangles(shuffle(stubs, rng, _SHUFFLE_MOVES), wanted, rng)
+        return stubs.copy()
 
     def link_probabilities(self, network: Network, model: str = "auto") -> LinkProbabilities:
         return self.degrees.link_probabilities(network, model)

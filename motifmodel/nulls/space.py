@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from motifmodel.network.graph import Network
 from motifmodel.network.lengths import shuffle_in_space
 from motifmodel.network.probabilities import LinkProbabilities, length_probabilities
-from motifmodel.nulls.base import Null, digest
-from motifmodel.nulls.degrees import DEFAULT, Degrees
+from motifmodel.nulls.base import digest
+from motifmodel.nulls.degrees import DEFAULT, Degrees, Rewired
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Space(Null):
+class Space(Rewired):
     """Networks that also have the real distribution of link lengths.
 
     Attributes:
@@ -31,11 +31,8 @@ class Space(Null):
     def keeps(self, network: Network) -> str:
         return self.degrees.keeps(network, "the distribution of link lengths")
 
-    def sample(self, network: Network, rng: np.random.Generator) -> Network:
-        def draw(each: Network) -> Network:
-            return shuffle_in_space(self.degrees.stubs(each), self.position, rng).copy()
-
-        return self.degrees.weighed(network, draw)
+    def rewire(self, network: Network, rng: np.random.Generator) -> Network:
+        return shuffle_in_space(self.degrees.stubs(network), self.position, rng).copy()
 
     def link_probabilities(self, network: Network, model: str = "auto") -> LinkProbabilities:
         degrees = self.degrees.link_probabilities(network, model)

@@ -8,7 +8,8 @@ from typing import Any, Unpack
 
 from motifmodel.arguments import whole
 from motifmodel.errors import InputError
-from motifmodel.inference.census import ALPHA, FEWEST_COPIES, check_effort, take_census
+from motifmodel.inference.census import FEWEST_COPIES, check_effort, take_census
+from motifmodel.inference.ranks import ALPHA
 from motifmodel.keywords import spelt_out
 from motifmodel.network.counting import SIZES
 from motifmodel.network.description import network_record
