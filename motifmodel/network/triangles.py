@@ -11,6 +11,7 @@ from motifmodel.network.draws import Seed, new_state, uniform
 from motifmodel.network.randomise import chain_length
 from motifmodel.network.stubs import (
     BOTH,
+    BY_PEERS,
     FAR,
     FIRST,
     IN,
@@ -27,9 +28,16 @@ from motifmodel.runtime.kernels import kernel
 
 MOVES_PER_LINK = 40  # at most: the search stops when the counts are met
 _PATIENCE = 0.15  # or when this share of those moves has passed with no gain
+_MOST_PATIENCE = (
+    100_000  # or this many: an aimed swap gains about as often in a network of any size
+)
+_BLIND = 1_000  # moves with no gain, after which walks aim at the rare kinds that are left
 _CLOSING = 0.8  # the share of swaps that aim to close a triangle, while some are lacking
 _TRIES = 12  # draws for such a swap: most do not find peers, and a draw costs little
 _SOFTENING = 10  # added to a count that scales an error, so that rare kinds do not block all swaps
+_ANY = 0  # in place of a way
+
+_step = kernel(_nrt=False, forceinline=True)
 
 
 def _kinds() -> NDArray[np.int64]:
@@ -61,10 +69,15 @@ def steer_triangles(
     """Swap peers in place, never away from the wanted counts. Returns the counts reached."""
     excess = count_triangles(stubs) - wanted
     if stubs.free:
+        table, free = stubs.table, stubs.table[BY_PEERS, : stubs.free].astype(np.int64)
+        runs = np.bincount(BOTH * table[NODE] + table[WAY], minlength=BOTH * len(stubs.starts))
+        ways = table[WAY, free].astype(np.int8)
         _steer(
-            stubs.table,
+            table,
             stubs.starts,
-            stubs.free,
+            np.cumsum(runs, dtype=np.int32),
+            free[np.argsort(ways, kind="stable")],
+            np.cumsum(np.bincount(ways + 1, minlength=BOTH + 2)),
             _KIND,
             np.zeros(len(stubs.starts), np.int8),
             excess,
@@ -76,7 +89,7 @@ def steer_triangles(
     return wanted + excess
 
 
-@kernel
+@_step
 def _mark(
     table: NDArray[np.int32], starts: NDArray[np.int64], marks: NDArray[np.int8], node: int, on: int
 ) -> None:
@@ -84,7 +97,7 @@ def _mark(
         marks[table[FAR, stub]] = table[WAY, stub] * on
 
 
-@kernel
+@_step
 def _tally(
     table: NDArray[np.int32],
     starts: NDArray[np.int64],
@@ -102,7 +115,7 @@ def _tally(
             counts[kind[way, mark, table[WAY, stub]]] += change
 
 
-@kernel
+@kernel(_nrt=False)
 def _count(
     table: NDArray[np.int32],
     starts: NDArray[np.int64],
@@ -121,16 +134,63 @@ def _count(
         _mark(table, starts, marks, node, one - 1)
 
 
-@kernel
-def _stub_of(starts: NDArray[np.int64], node: int, state: NDArray[np.uint64]) -> int:
-    return starts[node] + int(uniform(state) * (starts[node + 1] - starts[node]))
+@_step
+def _stub_of(runs: NDArray[np.int32], node: int, way: int, state: NDArray[np.uint64]) -> int:
+    """Any of a node's stubs of one way, or of ``_ANY``. -1 if it has none."""
+    first = runs[BOTH * node + (0 if way == _ANY else way - 1)]
+    count = runs[BOTH * node + (BOTH if way == _ANY else way)] - first
+    return first + int(uniform(state) * count) if count else -1
 
 
-@kernel
+@_step
+def _closing(
+    table: NDArray[np.int32],
+    runs: NDArray[np.int32],
+    kind: NDArray[np.int64],
+    excess: NDArray[np.int64],
+    s: int,
+    ways: tuple[int, int, int],
+    state: NDArray[np.uint64],
+) -> int:
+    """Walk two links from the node of ``s``, to take over an end of the node reached.
+
+    Returns the peer with which a swap would close a triangle that is lacking, or else -1.
+    """
+    first = _stub_of(runs, table[NODE, s], ways[0], state)
+    if first < 0 or first == s:
+        return -1
+    second = _stub_of(runs, table[FAR, first], ways[1], state)
+    if second < 0 or excess[kind[table[WAY, first], table[WAY, s], table[WAY, second]]] >= 0:
+        return -1
+    third = _stub_of(runs, table[FAR, second], ways[2], state)
+    if third < 0:
+        return -1
+    t = np.int64(table[MATE, third])
+    return t if t != second and table[FIRST, t] == table[FIRST, s] else -1  # type: ignore
+
+
+@_step
+def _aim(
+    kind: NDArray[np.int64], excess: NDArray[np.int64], way: int, state: NDArray[np.uint64]
+) -> tuple[int, int, int]:
+    """The ways of a walk by which a stub of ``way`` could close a lacking triangle, if any can."""
+    ways, found = (_ANY, _ANY, _ANY), 0
+    for first in range(OUT, BOTH + 1):
+        for second in range(OUT, BOTH + 1):
+            if excess[kind[first, way, second]] < 0:
+                found += 1
+                if uniform(state) * found < 1:
+                    ways = first, second, BOTH if way == BOTH else OUT + IN - way
+    return ways
+
+
+@kernel(_nrt=False)
 def _steer(
     table: NDArray[np.int32],
     starts: NDArray[np.int64],
-    free: int,
+    runs: NDArray[np.int32],
+    by_way: NDArray[np.int64],
+    way_starts: NDArray[np.int64],
     kind: NDArray[np.int64],
     marks: NDArray[np.int8],
     excess: NDArray[np.int64],
@@ -139,27 +199,32 @@ def _steer(
     moves: int,
     state: NDArray[np.uint64],
 ) -> None:
-    one, gained = np.int64(1), 0
+    """``runs`` is where each node's stubs of each way start. ``by_way`` lists the free stubs."""
+    one, gained, free, aimed = np.int64(1), 0, len(by_way), False
     for move in range(moves):
         lacking = wrong = False
         for k in range(len(excess)):
             lacking |= excess[k] < 0
             wrong |= excess[k] != 0
             change[k] = 0
-        if not wrong or move - gained > _PATIENCE * moves:
+        if not wrong or move - gained > min(_PATIENCE * moves, _MOST_PATIENCE):
             return
-        s = any_stub(table, free, state)
-        t = any_peer(table, s, state)
+        aimed |= move - gained > _BLIND
+        t = -1
         for _ in range(_TRIES if lacking and uniform(state) < _CLOSING else 0):
-            # Walk two links from the node of s, and take over an end of the node reached.
-            first = _stub_of(starts, table[NODE, s], state)
-            second = _stub_of(starts, table[FAR, first], state)
-            third = _stub_of(starts, table[FAR, second], state)
-            made = kind[table[WAY, first], table[WAY, s], table[WAY, second]]
-            peers = table[FIRST, table[MATE, third]] == table[FIRST, s]
-            if peers and excess[made] < 0 and first != s and table[MATE, third] != second:
-                t = table[MATE, third]
+            if not aimed:
+                s, ways = any_stub(table, free, state), (_ANY, _ANY, _ANY)
+            else:
+                way = OUT + int(uniform(state) * BOTH)
+                count = way_starts[way + 1] - way_starts[way]
+                ways = _aim(kind, excess, way, state)
+                if not count or ways[0] == _ANY:
+                    continue
+                s = by_way[way_starts[way] + int(uniform(state) * count)]
+            t = _closing(table, runs, kind, excess, s, ways, state)
+            if t >= 0:
                 break
+        if t < 0:
             s = any_stub(table, free, state)
             t = any_peer(table, s, state)
         a, b, c, d = table[NODE, s], table[FAR, s], table[NODE, t], table[FAR, t]

@@ -17,6 +17,7 @@ from motifmodel.network.stubs import shuffle, stubs_of
 from motifmodel.network.triangles import count_triangles, steer_triangles
 from motifmodel.nulls.blocks import Blocks
 from motifmodel.nulls.choice import choose
+from motifmodel.nulls.copies import closeness, draw
 from motifmodel.nulls.degrees import Degrees
 from motifmodel.nulls.smaller import Smaller
 from motifmodel.nulls.space import Space
@@ -241,3 +242,22 @@ def test_smaller_meets_the_triangle_counts_and_holds_links():
     assert links_of(frozen) == links_of(network)
     with pytest.raises(ValueError, match="one entry for each link"):
         Smaller(held=held[1:]).sample(network, default_rng(0))
+
+
+def test_rare_triangles_are_met_in_a_large_sparse_network():
+    network = simulate(nodes=10_000, links=20_000, copies=0).network
+    corners = np.arange(0, 9_000, 10).reshape(-1, 3)
+    pairs = corners[:, list(permutations(range(3), 2))[:5]].reshape(-1, 2)
+    links = np.unique(np.r_[pairs, np.c_[network.source, network.target]].astype(np.int32), axis=0)
+    stubs = stubs_of(replace(network, source=links[:, 0], target=links[:, 1]))
+    real = count_triangles(stubs)
+    assert np.abs(steer_triangles(shuffle(stubs, 0, 4), real, 0, 5) - real).sum() < 0.1 * real.sum()
+
+
+def test_copies_that_were_checked_are_not_drawn_again(monkeypatch):
+    network, null = simulate(nodes=200, links=400, copies=10).network, Smaller()
+    fresh = [links_of(draw(null, network, seed, "control", 1)) for seed in (0, 1)]
+    closeness(null, network, 0, "control")
+    assert links_of(draw(null, network, 1, "control", 1)) == fresh[1]
+    monkeypatch.setattr(Smaller, "sample", None)
+    assert links_of(draw(null, network, 0, "control", 1)) == fresh[0]
