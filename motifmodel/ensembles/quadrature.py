@@ -6,6 +6,8 @@
 from __future__ import annotations
 
 import math
+from functools import reduce
+from operator import mul
 from typing import Any, NamedTuple
 
 import jax
@@ -17,7 +19,7 @@ from jax.typing import ArrayLike
 from numpy.typing import NDArray
 from scipy.special import expit, logit
 
-from motifmodel.ensembles.independent import MAX_FIELD, paired_log_z
+from motifmodel.ensembles.independent import MAX_FIELD
 
 _STEP = 0.25
 _LOG_ODDS = np.arange(-26, 22, _STEP)
@@ -108,6 +110,21 @@ def slot_fields(w: NDArray[np.float64], sigma: Any, mu: Any) -> list[SlotField]:
     return [SlotField(x[q > 1e-13], q[q > 1e-13] / q.sum(), z) for x, q, z in each]
 
 
+def folded_log_z(w: Array, field: Array) -> Array:
+    """`log_tilt` summed over a short first axis, at one logarithm for four entries.
+
+    Each factor of a strong field is scaled down, so that four of them fit single precision. The
+    sum is written out because XLA's CPU backend runs the reduction five times slower.
+    """
+    excess = jnp.maximum(field - MAX_FIELD / 2, 0)
+    scale = jnp.exp(-excess)
+    boost = jnp.broadcast_to(jnp.expm1(field) * scale, (len(w), *field.shape[1:]))
+    scale = jnp.broadcast_to(scale, boost.shape)
+    factors = [a + x * b for a, x, b in zip(scale, w, boost, strict=True)]
+    logs = (jnp.log(reduce(mul, factors[i : i + 4])) for i in range(0, len(w), 4))
+    return sum(logs, jnp.broadcast_to(excess, boost.shape).sum(axis=0))
+
+
 def coarse_log_z(w: Array, p: Array, sigma: Array, mu: Array) -> tuple[Array, Array, Array]:
     """log Z, its saddle-point part, and each slot's mean field, for μ > 0 and 16·i rows of w.
 
@@ -119,7 +136,7 @@ def coarse_log_z(w: Array, p: Array, sigma: Array, mu: Array) -> tuple[Array, Ar
     step = (2 * mu + 8 * width) / (_COARSE_POINTS - 1)
     shift = step * jnp.arange(_COARSE_POINTS) - 4 * width
     field = jnp.clip(sigma - mu + shift, -MAX_FIELD, MAX_FIELD)
-    exponent = paired_log_z(w.reshape(16, -1, w.shape[1], 1), jnp.expm1(field)).sum(axis=0)
+    exponent = folded_log_z(w.reshape(16, -1, w.shape[1], 1), field[None]).sum(axis=0)
     exponent -= (shift / width) ** 2 / 2
     widening = jnp.maximum(1, (step / (1.3 * width)) ** 2)
     total = logsumexp(exponent / widening, axis=-1, keepdims=True)

@@ -8,17 +8,17 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from motifmodel.inference.fitting import refit
+from motifmodel.inference.fitting import refit, refit_roughly
 from motifmodel.model.subgraphs import Group, Parameters
 from motifmodel.runtime.jobs import Jobs
-from motifmodel.search.chains import Chain, advance, fill
+from motifmodel.search.chains import Chain, advance, cross, fill
 from motifmodel.search.matching import Table
 from motifmodel.search.settings import Schedule, Settings
 from motifmodel.search.space import Space
@@ -45,9 +45,22 @@ class Search:
         moved = advance(rng, chain, self.table, schedule, self.settings.eviction_charge)
         if not moved.size:  # an empty alignment has no parameters to improve, and would stay empty
             moved = chain
-        groups = tuple(refit(self.table.model, group, self.fixed) for group in moved.groups)
-        moved = moved._replace(groups=groups)
+        if np.isfinite(chain.score) and moved.has_members_of(chain):
+            return chain, 0.0
+        moved = self._refitted(moved)
         return (moved, moved.score - chain.score) if moved.score >= chain.score else (chain, 0.0)
+
+    def _refitted(self, chain: Chain) -> Chain:
+        groups = tuple(refit_roughly(self.table.model, x, self.fixed) for x in chain.groups)
+        return chain._replace(groups=groups)
+
+    def blend(self, chains: Sequence[Chain]) -> Chain:
+        """The first chain, with whatever the others have solved better."""
+        best, *others = chains
+        for other in others:
+            if crossed := cross(self.table.model, best, other):
+                best = max(best, self._refitted(crossed), key=lambda chain: chain.score)
+        return best
 
     def run(self, rng: np.random.Generator, chain: Chain, *schedules: Schedule) -> Chain:
         for schedule in schedules:
@@ -115,6 +128,7 @@ def _restart(
 ) -> list[Chain]:
     search, rng = Search(space.part(0), fixed, settings), np.random.default_rng([entropy, index])
     best, *rest = search.explore(rng, settings.starts * min(groups, 3), groups)
+    best = search.blend([best, *rest[: settings.partners]])
     return [best if best.size > settings.many_instances else search.persevere(rng, best), *rest]
 
 
@@ -132,8 +146,10 @@ def optimise(
     restarts = math.ceil(settings.restarts / (2 if len(space) > settings.large_table else 1))
     restart = partial(_restart, space, fixed, settings, groups, int(rng.integers(1 << 62)))
     space.part(0)  # built once, before threads would each build it
-    chains = [c for found in jobs.map("Searching", restart, restarts * effort) for c in found]
-    best = max(chains, key=lambda chain: chain.score)
+    found = jobs.map("Searching", restart, restarts * effort)
+    scores = sorted((chain.score for chains in found for chain in chains), reverse=True)
+    winners = sorted((chains[0] for chains in found), key=lambda chain: -chain.score)
+    best = Search(space.part(0), fixed, settings).blend(winners)
 
     # The starts saw the first part of the candidates. The best of them now meets them all.
     visits = max(min(2 * space.parts, settings.most_visits), space.parts)
@@ -142,6 +158,6 @@ def optimise(
     for step, table in zip(jobs.count("Refining", rounds), tables, strict=True):
         schedule = settings.polish if step >= rounds - 1 - rounds // 4 else settings.improve
         best = Search(table, fixed, settings).run(rng, best, schedule)
-    found = [group for group in best.groups if len(group.members) and group.score > -1e-6]
-    found.sort(key=lambda group: -group.score)
-    return Optimum(tuple(found), tuple(sorted((chain.score for chain in chains), reverse=True)))
+    exact = [refit(space.model, group, fixed) for group in best.groups]
+    kept = [group for group in exact if len(group.members) and group.score > -1e-6]
+    return Optimum(tuple(sorted(kept, key=lambda group: -group.score)), tuple(scores))

@@ -6,19 +6,30 @@ from collections.abc import Container
 from typing import Any, NamedTuple
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from numpy.typing import NDArray
 
-from motifmodel.inference.optimiser import Estimate, estimates, hessian, maximise
+from motifmodel.inference.optimiser import TOLERANCE, Estimate, estimates, hessian, maximise
 from motifmodel.model.likelihood import Model, Statistics
 from motifmodel.model.subgraphs import Group, Parameters
 
 _GENTLE_PENALTY = 4.0  # a mismatch then costs about what two or three links gain
+_ROUGH_TOLERANCE = 1e-3  # on the gradient: it leaves about 1e-5 of score for each instance
 
 
 @jax.jit
-def _maximum(model: Model, data: Statistics, start: Parameters, free: Any) -> Any:
-    return maximise(lambda x: model.parts(x, data).sum() / data.links.p, model.ranges, start, free)
+def _maximum(model: Model, data: Statistics, start: Any, free: Any, tolerance: float) -> Any:
+    """The parameters, the score and whether it converged. Each further array would cost a copy."""
+    ranges = model.ranges
+    best, score, converged = maximise(
+        lambda x: model.parts(x, data).sum() / data.links.p,
+        ranges,
+        dict(zip(ranges, start, strict=True)),
+        free,
+        tolerance,
+    )
+    return jnp.array([*best.values(), score * data.links.p, converged])
 
 
 @jax.jit
@@ -28,15 +39,24 @@ def _parts_and_hessian(model: Model, data: Statistics, at: Parameters) -> Any:
 
 def refit(model: Model, group: Group, fixed: Container[str] = ()) -> Group:
     """The group with its exact score, and all parameters but the ``fixed`` at their maximum."""
+    return _refit(model, group, fixed, TOLERANCE)
+
+
+def refit_roughly(model: Model, group: Group, fixed: Container[str]) -> Group:
+    """`refit` for a search, in fewer steps. The score is exact at the parameters reached."""
+    return _refit(model, group, fixed, _ROUGH_TOLERANCE)
+
+
+def _refit(model: Model, group: Group, fixed: Container[str], tolerance: float) -> Group:
     if not len(group.members):
         return group._replace(score=0.0, converged=True)
-    start = {name: float(value) for name, value in group.parameters.items()}
+    start = np.array([group.parameters[name] for name in model.ranges], float)
     free = np.array([name not in fixed for name in model.ranges])
     with jax.enable_x64(True):
-        data = model.statistics(group.members, start["mu"])
-        best, score, converged = jax.device_get(_maximum(model, data, start, free))
-    best = {name: float(value) for name, value in best.items()}
-    return Group(group.members, best, float(score) * len(group.members), bool(converged))
+        data = model.statistics(group.members, float(group.parameters["mu"]))
+        *best, score, converged = np.asarray(_maximum(model, data, start, free, tolerance)).tolist()
+    parameters = dict(sorted(zip(model.ranges, best, strict=True)))
+    return Group(group.members, parameters, score, bool(converged))
 
 
 def rescore(model: Model, group: Group) -> Group:

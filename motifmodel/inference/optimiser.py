@@ -14,7 +14,7 @@ from jax import Array, lax
 from motifmodel.model.subgraphs import Parameters
 
 _MAX_STEPS = 100  # a finite maximum takes about ten
-_TOLERANCE = 1e-6  # on the gradient: far below any standard error
+TOLERANCE = 1e-6  # on the gradient: far below any standard error
 _FLAT = 1e-4  # less curvature than this is a standard error above 100
 
 
@@ -23,7 +23,11 @@ Objective = Callable[[Parameters], Array]
 
 
 def maximise(
-    objective: Objective, ranges: Ranges, start: Parameters, free: Array
+    objective: Objective,
+    ranges: Ranges,
+    start: Parameters,
+    free: Array,
+    tolerance: Any = TOLERANCE,
 ) -> tuple[Parameters, Array, Array]:
     """The best parameters, the objective there, and whether the gradient vanished.
 
@@ -50,7 +54,7 @@ def maximise(
         return u + update, state
 
     def flat(state: Any) -> Array:
-        return jnp.abs(optax.tree.get(state, "grad")).max() < _TOLERANCE
+        return jnp.abs(optax.tree.get(state, "grad")).max() < tolerance
 
     def unfinished(carry: tuple[Array, Any]) -> Array:
         count = optax.tree.get(carry[1], "count")

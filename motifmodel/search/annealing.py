@@ -7,6 +7,8 @@ of the others. So a sweep is a few whole-array operations:
 2. Give every candidate the best of a few rearrangements of its nodes, never of all n!.
 3. Insert candidates by a heat bath. An insertion evicts the owners of its node pairs.
 
+The first two steps cost the most, so their results serve for several sweeps.
+
 The moves of a sweep are made together, so this is an optimiser and not an exact sampler. The best
 alignment that it passes is kept. Nothing has a size of candidates by candidates.
 """
@@ -26,10 +28,11 @@ from motifmodel.ensembles.partition import mean_field, string_exponent
 from motifmodel.ensembles.quadrature import coarse_log_z
 from motifmodel.model.likelihood import Model
 from motifmodel.model.subgraphs import Parameters
-from motifmodel.search.eviction import NEVER, reseat
+from motifmodel.search.eviction import NEVER, best_row, pick, reseat
 from motifmodel.search.matching import SEARCH_MU
 
-_SWEEPS_PER_REARRANGEMENT = 5  # it costs as much as several sweeps, and orders seldom change
+_SWEEPS_PER_FIELD = 3  # a field costs two sweeps' moves, and one sweep hardly changes it
+_SWEEPS_PER_REARRANGEMENT = 12  # it costs as much as several fields, and orders seldom change
 _FEW_LEVELS = 9  # up to here, a product for each level is far quicker than a gather
 _TYPICAL_W = 0.03  # where the cheap likeness of log Z is exact
 
@@ -88,7 +91,8 @@ def _assess(
         score += jnp.sum(counts * gain)
         gains.append(jnp.pad(gain, ((0, 0), (0, 1))))
     consensus, boost = k / p, jnp.expm1(field)
-    offset = (jnp.log(1 + w * boost).sum() - peak) / p - jnp.sum(mu * consensus**2)
+    tilts = paired_log_z(w.reshape(8, -1, len(boost)), boost).sum()
+    offset = (tilts - peak) / p - jnp.sum(mu * consensus**2)
     reward = mean_field(sigma - model.sigma0, mu, consensus)
     return jnp.where(inside.any(), score, 0), _Fields(reward, boost, tuple(gains), offset)
 
@@ -118,15 +122,20 @@ def _rearrange(model: Model, uniform: Array, pool: Pool, fields: _Fields) -> Poo
     moved = np.count_nonzero(orders != orders[0], axis=1)
     orders = orders[moved <= (4 if model.slots.size <= 5 else 3)]
     slots, *positions = model.movements(np.argsort(orders, axis=1))
-    gains = tuple(gain[x] for gain, x in zip(fields.gains, positions, strict=True))
-    merit = jax.vmap(partial(_resemblance, pool))(fields.reward[slots], gains)
-    cost = jnp.log1p(_TYPICAL_W * fields.boost)[slots] @ jnp.sqrt(pool.w / _TYPICAL_W)
+    # All is relative to the present order: ties are then settled near zero, where floats are dense.
+    gains = tuple(gain[x] - gain for gain, x in zip(fields.gains, positions, strict=True))
+    merit = jax.vmap(partial(_resemblance, pool))(fields.reward[slots] - fields.reward, gains)
+    price = jnp.log1p(_TYPICAL_W * fields.boost) / _TYPICAL_W**0.5
+    cost = (price[slots] - price) @ jnp.sqrt(pool.w)
     chance = uniform * np.sqrt(np.arange(len(orders), dtype=np.float32) + 1000)[:, None] * 100
-    cost = (cost + chance - jnp.floor(chance)).at[0].add(-0.5)  # the present order may stay
-    choice = jnp.argmax(merit - 1e-3 * cost, axis=0)
+    leaving = 0.5 * (np.arange(len(orders)) > 0)[:, None]  # the present order may stay
+    choice = best_row(merit - 1e-3 * (cost + chance - jnp.floor(chance) + leaving))
 
     def move(array: Array, table: np.ndarray) -> Array:
-        return jnp.take_along_axis(array, jnp.asarray(table.T)[:, choice], axis=0, mode="clip")
+        places = pick(jnp.asarray(table * len(choice), np.int32), choice).T + jnp.arange(
+            len(choice)
+        )
+        return pick(array.ravel(), places)
 
     slots, *positions = model.movements(orders)
     levels = tuple(map(move, pool.levels, positions))
@@ -139,18 +148,21 @@ def anneal(model: Model, problem: Problem, pool: Pool, seats: Array, sweeps: Arr
     groups, _, candidates = pool.w.shape
     uniform = problem.uniform
     gumbel = -jnp.log(-jnp.log(uniform))
+    # A prescribed size is met only in passing, so then every sweep's alignment is looked at.
+    turns = jnp.where(problem.wanted > 0, 1, _SWEEPS_PER_FIELD)
+    stages = -(-sweeps // turns)
 
     def window(numbers: Array, step: Array, stream: int, length: int) -> Array:
         # Noise is read at random places in one buffer: fresh draws would double a sweep's cost.
         place = uniform[(3 * step + stream) % len(uniform)] * (len(numbers) - length)
         return lax.dynamic_slice_in_dim(numbers, place.astype(int), length)
 
-    def sweep(
+    def stage(
         step: Array, state: tuple[Pool, Array, Array, Seating]
     ) -> tuple[Pool, Array, Array, Seating]:
         pool, seats, pressure, best = state
         hot, cold = problem.temperatures
-        temperature = hot + (cold - hot) * step / sweeps
+        temperature = hot + (cold - hot) * step / stages
 
         group, rows = jnp.divmod(jnp.maximum(seats, 0), candidates)
         inside = (seats >= 0) & (group == jnp.arange(groups)[:, None])
@@ -161,15 +173,20 @@ def anneal(model: Model, problem: Problem, pool: Pool, seats: Array, sweeps: Arr
         best = jax.tree.map(partial(jnp.where, now.score > best.score), now, best)
 
         rearrange = jax.vmap(partial(_rearrange, model, window(uniform, step, 0, candidates)))
-        due = step % _SWEEPS_PER_REARRANGEMENT == 0
+        first, last = step * turns, jnp.minimum(step + 1, stages) * turns
+        due = (first % _SWEEPS_PER_REARRANGEMENT == 0) & (first < last)
         pool = lax.cond(due, rearrange, lambda pool, _: pool, pool, fields)
 
         pressure += 0.15 * jnp.sign(lacking)
         gain = jnp.maximum(jax.vmap(_gain)(pool, fields) + problem.null + pressure, NEVER)
-        enter = temperature * (window(gumbel, step, 1, gain.size).reshape(gain.shape) - 1)
-        stay = temperature * (0.5 - window(gumbel, step, 2, len(seats)))
-        return pool, reseat(problem.pairs, seats, gain, enter, stay), pressure, best
+
+        def move(turn: Array, seats: Array) -> Array:
+            enter = temperature * (window(gumbel, turn, 1, gain.size).reshape(gain.shape) - 1)
+            stay = temperature * (0.5 - window(gumbel, turn, 2, len(seats)))
+            return reseat(problem.pairs, seats, gain, enter, stay)
+
+        return pool, lax.fori_loop(first, last, move, seats), pressure, best
 
     orders = jnp.zeros((len(seats), model.slots.size), pool.order.dtype)
     start = Seating(seats, orders, jnp.float32(-jnp.inf))
-    return lax.fori_loop(0, sweeps + 1, sweep, (pool, seats, jnp.float32(0), start))[-1]
+    return lax.fori_loop(0, stages + 1, stage, (pool, seats, jnp.float32(0), start))[-1]

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from motifmodel.ensembles.padding import padded, size_class
 from motifmodel.model.likelihood import Model
@@ -18,6 +20,7 @@ from motifmodel.search.matching import Matches, Table, bounded, settle
 from motifmodel.search.settings import Schedule
 
 _MAX_POOL = 1 << 17  # candidates: bounds a sweep's time and memory
+_CUT_UNITS = 1 << 14  # in the largest gain: a flow takes whole numbers
 
 
 class Chain(NamedTuple):
@@ -34,6 +37,11 @@ class Chain(NamedTuple):
     def size(self) -> int:
         return sum(len(group.members) for group in self.groups)
 
+    def has_members_of(self, other: Chain) -> bool:
+        """Whether each group has the same members in the same roles and sequence."""
+        pairs = zip(self.groups, other.groups, strict=True)
+        return all(np.array_equal(a.members.nodes, b.members.nodes) for a, b in pairs)
+
 
 def fill(table: Table, seeds: Sequence[Group]) -> Chain:
     """A first alignment: pack the matches of the seeds greedily, each into its best group."""
@@ -49,6 +57,54 @@ def fill(table: Table, seeds: Sequence[Group]) -> Chain:
             for home, (match, seed) in enumerate(zip(matches, seeds, strict=True))
         )
     )
+
+
+def cross(model: Model, chain: Chain, other: Chain) -> Chain | None:
+    """The best packing of the members of both in the fields of ``chain``, if that is a new one.
+
+    Chains of one family solve different corners of the network well. Annealing would have to
+    cross a barrier in each corner to take over the other's solution.
+    """
+    own, theirs = (Subgraphs.join([x.members for x in each.groups]) for each in (chain, other))
+    table = Table(model, Subgraphs.join([own, theirs[~np.isin(theirs.ids, own.ids)]]))
+    matches = [table.match(model.field(bounded(group))) for group in chain.groups]
+    gains = np.array([match.gain for match in matches])
+    rows = np.flatnonzero(_best_of_two(table.subgraphs.nodes, gains.max(axis=0), len(own)))
+    if not np.any(rows >= len(own)):
+        return None
+    homes = gains[:, rows].argmax(axis=0)
+    return Chain(
+        tuple(
+            settle(model, Group(match.aligned(rows[homes == home]), group.parameters))
+            for home, (match, group) in enumerate(zip(matches, chain.groups, strict=True))
+        )
+    )
+
+
+def _best_of_two(nodes: NDArray[np.int32], gain: NDArray[Any], first: int) -> NDArray[np.bool_]:
+    """The disjoint rows of most gain, where the ``first`` rows are disjoint and so are the rest.
+
+    The overlaps then form a bipartite graph, so a minimum cut gives the exact answer.
+    """
+    count, pairs = len(nodes), pair_numbers(nodes)
+    owner = np.full(pairs.size + 1, -1)
+    owner[pairs[:first]] = np.arange(first)[:, None]
+    owner[-1] = -1
+    rivals = owner[pairs[first:]]
+    right, left = np.nonzero(rivals >= 0)[0] + first, rivals[rivals >= 0]
+    worth = np.ceil(gain.clip(0) * (_CUT_UNITS / max(gain.max(), 1))).astype(np.int32)
+    rows, source, sink = np.arange(count), count, count + 1
+    ends = (
+        np.concatenate([np.where(rows < first, source, rows), left]),
+        np.concatenate([np.where(rows < first, rows, sink), right]),
+    )
+    limits = np.concatenate([worth, np.full(len(left), 2 * _CUT_UNITS, np.int32)])
+    graph = sparse.csr_array((limits, ends), (count + 2, count + 2))
+    spare = graph - csgraph.maximum_flow(graph, source, sink).flow
+    # The rows that can still reach the sink are on its side. A tie so goes to the first rows.
+    draining = np.zeros(count + 2, bool)
+    draining[csgraph.breadth_first_order((spare > 0).T, sink, return_predecessors=False)] = True
+    return draining[:count] == (rows >= first)
 
 
 def advance(

@@ -21,10 +21,12 @@ class Settings:
     # In each restart. Most starts end in a poor family, and show that within a round or two.
     starts: int = 24
     rounds: int = 4
-    # The share of the starts that runs on after a round. Less loses slow starters on yeast.
-    surviving: float = 0.6
+    # The share of the starts that runs on after a round. The poorer ones seldom catch up.
+    surviving: float = 0.4
+    # The best chain of a restart is crossed with so many of the next. Poorer ones seldom add to it.
+    partners: int = 5
     # A chain can drift to a better family over many rounds: stop after so many without a gain.
-    patience: int = 6
+    patience: int = 4
     # An alignment of more instances averages over them, and has few local optima. It gets a
     # quarter of the starts, and so does a table that makes each start dear.
     many_instances: int = 200

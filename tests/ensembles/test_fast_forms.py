@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from motifmodel.ensembles import PSigma, QTemplate, Slots
-from motifmodel.ensembles.independent import paired_log_z, row_log_z
+from motifmodel.ensembles.independent import MAX_FIELD, paired_log_z, row_log_z
 from motifmodel.ensembles.partition import (
     exact_log_z,
     quick_saddle_point,
     saddle_exponent,
     saddle_log_z,
 )
-from motifmodel.ensembles.quadrature import Quadrature, coarse_log_z
+from motifmodel.ensembles.quadrature import Quadrature, coarse_log_z, folded_log_z
 from motifmodel.ensembles.template import many_log_ratios, template_field
 
 pytestmark = pytest.mark.usefixtures("x64")
@@ -27,6 +27,15 @@ def test_log_z_of_independent_links():
     np.testing.assert_allclose(row_log_z(W, np.expm1(FIELD)), plain)
     np.testing.assert_allclose(row_log_z(W, np.expm1([0 * FIELD, FIELD]), np.ones(32, int)), plain)
     np.testing.assert_allclose(paired_log_z(W.T, np.expm1(FIELD)[:, None]), plain)
+
+
+@pytest.mark.parametrize("field", [-MAX_FIELD, 3.0, 25.0, MAX_FIELD])
+def test_four_factors_fit_single_precision_in_any_field(field):
+    w = np.float32([[0.99, 0.0, 0.02]] * 6)
+    fast = jax.jit(folded_log_z)(w, np.float32([[field]]))
+    assert fast.dtype == np.float32
+    plain = np.log1p(w.astype(float) * np.expm1(field)).sum(axis=0)
+    np.testing.assert_allclose(fast, plain, atol=1e-4)
 
 
 @pytest.mark.parametrize(("sigma", "mu"), CASES)
