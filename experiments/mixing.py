@@ -1,14 +1,19 @@
 """How fast each null forgets the real network, and how well it keeps what it says.
 
     python experiments/mixing.py [--networks 5] [--first-seed 100] [--copies 10]
+    python experiments/mixing.py --cost FILE_OR_LINKS ...
 
 The first table gives the share of the real links that a copy still has, as its chain lengthens.
 The second gives z-scores of the real network's counts of candidates of 3, 4 and 5 nodes against the
 copies, as mean and standard deviation over networks. A null that fits has about 0 and 1.
+
+--cost gives instead the CPU seconds and peak megabytes of a copy, and of inferring blocks, for each
+file, or for a simulated network with so many links.
 """
 
 import argparse
 import time
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -17,7 +22,11 @@ import structured
 from motifmodel.network import lengths, randomise, stubs, triangles
 from motifmodel.network.candidates import count_candidates
 from motifmodel.network.simulate import simulate
+from motifmodel.nulls.blocks import Blocks
 from motifmodel.nulls.choice import choose
+from motifmodel.nulls.degrees import Degrees
+from motifmodel.nulls.smaller import Smaller
+from motifmodel.readers import read_network
 
 SHARES = (0.01, 0.05, 0.2, 1, 5)
 SIZES = (3, 4, 5)
@@ -102,9 +111,7 @@ def measure(kind, name, seed, count):
         rng=rng,
     )
     row = {share: overlap(network, after(share, null, network, rng)) for share in SHARES}
-    start = time.process_time()
     copies = [null.sample(network, rng) for _ in range(count)]
-    row["ms"] = 1000 * (time.process_time() - start) / count
     for size in SIZES:
         real, *counts = (count_candidates(each, size) for each in (network, *copies))
         row[f"z{size}"] = (real - np.mean(counts)) / (np.std(counts, ddof=1) or 1)
@@ -112,19 +119,44 @@ def measure(kind, name, seed, count):
     return {"network": kind, "null": name, **row}
 
 
+def cost(name):
+    if name.isdigit():
+        links = int(name)
+        network = simulate(nodes=links // 5, links=links, copies=links // 100).network
+    else:
+        network = read_network(name)
+    blocks = Blocks(np.arange(network.node_count) % 8)
+    steps = {"degrees": Degrees().sample, "blocks": blocks.sample, "smaller": Smaller().sample}
+    row = {}
+    for step, run in (steps | {"inferring": Blocks.infer}).items():
+        start = time.process_time()
+        tracemalloc.start()
+        run(network, np.random.default_rng(0))
+        row["s", step] = round(time.process_time() - start, 3)
+        row["MB", step] = round(tracemalloc.get_traced_memory()[1] / 1e6, 1)
+        tracemalloc.stop()
+    return row
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--copies", type=int, default=10)
+    parser.add_argument("--cost", nargs="+")
     options = parser.parse_args()
+    if options.cost:
+        cost("1000")  # compiles
+        table = pd.DataFrame({name: cost(name) for name in options.cost})
+        print(table.sort_index(level=0, sort_remaining=False).T.to_string())
+        return
     seeds = range(options.first_seed, options.first_seed + options.networks)
     rows = pd.DataFrame(measure(*case, seed, options.copies) for case in CASES for seed in seeds)
     cases = rows.groupby(["network", "null"], sort=False)
     scores = [f"z{size}" for size in SIZES]
-    print(cases[[*SHARES, "ms"]].mean().round(2).to_string())
+    print(cases[list(SHARES)].mean().round(2).to_string())
     print(cases[scores].agg(["mean", "std"]).round(1).to_string())
-    rest = cases.mean().drop(columns=[*SHARES, "ms", *scores]).dropna(how="all")
+    rest = cases.mean().drop(columns=[*SHARES, *scores]).dropna(how="all")
     print(rest.round(3).to_string(na_rep=""))
 
 
