@@ -19,7 +19,7 @@ class Settings:
     # With two restarts, about one seed in eight misses the best family of E. coli.
     restarts: int = 4
     # In each restart. Most starts end in a poor family, and show that within a round or two.
-    starts: int = 24
+    starts: int = 18
     rounds: int = 4
     # The share of the starts that runs on after a round. The poorer ones seldom catch up.
     surviving: float = 0.4
