@@ -44,20 +44,25 @@ class Strings(NamedTuple):
     p: ArrayLike
 
     @staticmethod
-    def of(w: Array, p: ArrayLike) -> Strings:
+    def of(w: Array, p: ArrayLike, *, differentiable: bool = True) -> Strings:
         """The Poisson-binomial distribution, in O(p²) for each slot.
 
         The recursion is on the ratios P(k) / P(k − 1). They need no logarithm, involve no
         subtraction, and stay in range where P(k) itself underflows. Starting them at a tiny
-        value, not at zero, keeps the derivative with respect to w right at w = 0.
+        value, not at zero, keeps the derivative with respect to w right at w = 0. Where that
+        derivative is not needed, the recursion can stop before the padding.
         """
         w = jnp.asarray(w, float)
 
-        def add(ratio: Array, odds: Array) -> tuple[Array, None]:
+        def add(ratio: Array, odds: Array) -> Array:
             below = jnp.concatenate([jnp.zeros_like(ratio[:1]), odds / ratio[:-1]])
-            return (ratio + odds) / (1 + below), None
+            return (ratio + odds) / (1 + below)
 
-        ratio, _ = lax.scan(add, jnp.full_like(w, _floor(w.dtype)), w / (1 - w))
+        ratio, odds = jnp.full_like(w, _floor(w.dtype)), w / (1 - w)
+        if differentiable:
+            ratio, _ = lax.scan(lambda x, row: (add(x, row), None), ratio, odds)
+        else:
+            ratio = lax.fori_loop(0, jnp.asarray(p, int), lambda i, x: add(x, odds[i]), ratio)
         steps = jnp.concatenate([jnp.log1p(-w).sum(0, keepdims=True), jnp.log(ratio)])
         k = jnp.arange(len(steps), dtype=w.dtype)[:, None]
         return Strings(k, jnp.cumsum(steps, axis=0), jnp.sum(w > 0, axis=0), p)

@@ -21,7 +21,7 @@ _ROUGH_TOLERANCE = 1e-3  # on the gradient: it leaves about 1e-5 of score for ea
 @jax.jit
 def _maximum(model: Model, data: Statistics, start: Any, free: Any, tolerance: float) -> Any:
     """The parameters, the score and whether it converged. Each further array would cost a copy."""
-    ranges = model.ranges
+    data, ranges = data.completed(), model.ranges
     best, score, converged = maximise(
         lambda x: model.parts(x, data).sum() / data.links.p,
         ranges,
@@ -34,6 +34,7 @@ def _maximum(model: Model, data: Statistics, start: Any, free: Any, tolerance: f
 
 @jax.jit
 def _parts_and_hessian(model: Model, data: Statistics, at: Parameters) -> Any:
+    data = data.completed()
     return model.parts(at, data), hessian(lambda x: model.parts(x, data).sum(), model.ranges, at)
 
 

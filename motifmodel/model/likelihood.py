@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import jax
@@ -61,6 +61,13 @@ class Statistics(NamedTuple):
     links: Links
     counts: tuple[Any, ...]
     null: Any  # Σ log(P_σ₀ / P_0)
+
+    def completed(self) -> Statistics:
+        """With the distribution of k. Call it in jitted code: a call of its own costs as much."""
+        if self.links._strings is not None:
+            return self
+        strings = Strings.of(self.links.w, self.links.p, differentiable=False)
+        return self._replace(links=replace(self.links, _strings=strings))
 
 
 @jax.tree_util.register_dataclass
@@ -120,11 +127,11 @@ class Model:
         return row_log_z(subgraphs.w, np.expm1(self.sigma0))
 
     def statistics(self, members: Subgraphs, mu: float = 0.0) -> Statistics:
-        """Call it under ``jax.enable_x64``. ``mu`` is a value beyond the range that must work."""
+        """Yet to be `completed`. ``mu`` is a value beyond the range that must work."""
         k, w, p = members.links.sum(axis=0, dtype=float), members.w.astype(float), len(members)
         null = self.sigma0 * k.sum() - row_log_z(w, np.expm1(self.sigma0)).sum()
         rows, large = size_class(p), p > _LARGEST_RECURSION
-        strings = Quadrature.of(w, mu) if large else strings_of(padded(w, rows), float(p))
+        strings: Any = Quadrature.of(w, mu) if large else None
         # Q_σμ needs only the counts, and then one compilation serves all large alignments.
         kept = 0 if large and self.is_product and not self.terms else rows
         c, w = (padded(x[:kept].astype(float), kept) for x in (members.links, w))
