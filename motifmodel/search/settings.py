@@ -16,7 +16,7 @@ class Schedule:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    # With two restarts, about one seed in eight misses the best family of E. coli.
+    # About half of the restarts reach the best alignment of E. coli, so two would often miss it.
     restarts: int = 4
     # In each restart. Most starts end in a poor family, and show that within a round or two.
     starts: int = 18
