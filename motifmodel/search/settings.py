@@ -23,6 +23,8 @@ class Settings:
     rounds: int = 4
     # The share of the starts that runs on after a round. The poorer ones seldom catch up.
     surviving: float = 0.4
+    # Several groups take longer to show their worth, and get up to four times the starts too.
+    surviving_with_groups: float = 0.6
     # The best chain of a restart is crossed with so many of the next. Poorer ones seldom add to it.
     partners: int = 5
     # A chain can drift to a better family over many rounds: stop after so many without a gain.
