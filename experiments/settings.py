@@ -25,7 +25,8 @@ DEFAULTS = Settings()
 CHANGES = {
     "defaults": {},
     "half the restarts": {"restarts": 2},
-    "sharper culling": {"surviving": 0.2},
+    "sharper culling": {"surviving": 0.3},
+    "no narrowing": {"narrowing": 1.0},
     "no crossing": {"partners": 0},
     "no patience": {"patience": 0},
     "no charge for evictions": {"eviction_charge": 0.0},

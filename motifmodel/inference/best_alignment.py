@@ -87,11 +87,10 @@ class Search:
         if few and len(table) <= settings.dear_table:
             chains += filled
         running, schedule = len(chains), settings.explore
-        surviving = settings.surviving if groups == 1 else settings.surviving_with_groups
         for _ in range(settings.rounds):
             chains[:running] = [self.run(rng, chain, schedule) for chain in chains[:running]]
             chains.sort(key=lambda chain: -chain.score)
-            running, schedule = math.ceil(running * surviving), settings.improve
+            running, schedule = math.ceil(running * settings.surviving), settings.improve
         # A group seldom leaves its family, so try replacing each one by a new seed.
         for attempt in range(len(chains) if groups > 1 else 0):
             kept = [
@@ -128,8 +127,7 @@ def _restart(
     space: Space, fixed: Parameters, settings: Settings, groups: int, entropy: int, index: int
 ) -> list[Chain]:
     search, rng = Search(space.part(0), fixed, settings), np.random.default_rng([entropy, index])
-    starts = settings.starts * (min(groups + 1, 4) if groups > 1 else 1)
-    best, *rest = search.explore(rng, starts, groups)
+    best, *rest = search.explore(rng, settings.starts * min(groups, 3), groups)
     best = search.blend([best, *rest[: settings.partners]])
     return [best if best.size > settings.many_instances else search.persevere(rng, best), *rest]
 
@@ -146,6 +144,8 @@ def optimise(
 ) -> Optimum:
     """The best disjoint groups of a space that has candidates. Time grows with ``effort``."""
     restarts = math.ceil(settings.restarts / (2 if len(space) > settings.large_table else 1))
+    if groups == 1 and len(space) <= settings.small_table:
+        settings = settings.narrowed()
     restart = partial(_restart, space, fixed, settings, groups, int(rng.integers(1 << 62)))
     space.part(0)  # built once, before threads would each build it
     found = jobs.map("Searching", restart, restarts * effort)

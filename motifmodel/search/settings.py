@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -19,16 +19,18 @@ class Settings:
     # About half of the restarts reach the best alignment of E. coli, so two would often miss it.
     restarts: int = 4
     # In each restart. Most starts end in a poor family, and show that within a round or two.
-    starts: int = 18
+    starts: int = 24
     rounds: int = 4
-    # The share of the starts that runs on after a round. The poorer ones seldom catch up.
-    surviving: float = 0.4
-    # Several groups take longer to show their worth, and get up to four times the starts too.
-    surviving_with_groups: float = 0.6
+    # The share of the starts that runs on after a round. Less loses slow starters on yeast.
+    surviving: float = 0.6
     # The best chain of a restart is crossed with so many of the next. Poorer ones seldom add to it.
     partners: int = 5
     # A chain can drift to a better family over many rounds: stop after so many without a gain.
-    patience: int = 4
+    patience: int = 6
+    # A chain's pool holds much of a table this small, so one group shows its worth at once. It
+    # then gets only this share of the starts, of the survivors and of the patience.
+    small_table: int = 4096
+    narrowing: float = 0.75
     # An alignment of more instances averages over them, and has few local optima. It gets a
     # quarter of the starts, and so does a table that makes each start dear.
     many_instances: int = 200
@@ -44,3 +46,11 @@ class Settings:
     explore: Schedule = Schedule(sweeps=25, hot=0.5, cold=0.2)
     improve: Schedule = Schedule(sweeps=40, hot=0.6, cold=0.15)
     polish: Schedule = Schedule(sweeps=70, hot=0.3, cold=0.05)
+
+    def narrowed(self) -> Settings:
+        return replace(
+            self,
+            starts=round(self.starts * self.narrowing),
+            surviving=self.surviving * self.narrowing,
+            patience=round(self.patience * self.narrowing),
+        )
