@@ -1,54 +1,56 @@
-"""CPU time, memory and score of whole commands, as ratios to another checkout's.
+"""Time, memory and outcome of whole commands, as ratios to another checkout's.
 
-    MOTIFMODEL_DATA=FOLDER python experiments/against.py CHECKOUT [small|large]
+    MOTIFMODEL_DATA=FOLDER python experiments/against.py CHECKOUT [small|fit|discover ...]
 
-A small case runs twice in each, and the second run counts. A large one runs once, and compiles.
+A small case runs twice in each, and the second run counts. The others run once, and compile what
+the caches lack. The outcome of a fit is its score; of discover, its instances beyond chance.
 """
 
-import json
 import os
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
+
+from running import command
 
 DATA = Path(os.environ["MOTIFMODEL_DATA"]).resolve()
 CASES = {
     "small": [
         "fit ecoli -n 5 --quick",
-        "fit ecoli -n 7 --quick",
         "fit ecoli -n 8 --quick",
-        "fit ecoli -n 5 --null-networks 19",
+        "fit ecoli -n 5",
         "discover ecoli -n 5",
         "scan ecoli --template bifan",
     ],
-    "large": [
+    "fit": [
+        "fit celegansneural.gml -n 5 --quick",
         "fit trrust_rawdata.human.tsv -n 5 --quick",
-        "fit celegansneural.gml -n 6 --quick",
-        "discover trrust_rawdata.human.tsv -n 4 --null-networks 19",
+        "fit Wiki-Vote.txt -n 5 --quick",
+    ],
+    "discover": [
+        "discover celegansneural.gml -n 5 --null-networks 19",
+        "discover trrust_rawdata.human.tsv -n 5 --null-networks 19",
     ],
 }
 
 
+def outcome(result):
+    if result.command != "discover":
+        return result.motifs[0].score
+    return sum(x.enrichment.matches - x.enrichment.expected for x in result.motifs if x.instances)
+
+
 def run(checkout, case, times):
-    words = [str(DATA / word) if (DATA / word).is_file() else word for word in case.split()]
-    with tempfile.TemporaryDirectory() as scratch:
-        line = [sys.executable, "-m", "motifmodel", *words, "--out", f"{scratch}/out"]
-        environment = os.environ | {"JAX_COMPILATION_CACHE_DIR": f"{scratch}/jax"}
-        for _ in range(times):
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            process = subprocess.Popen(line, cwd=checkout, env=environment, **quiet)
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0, line
-        score = json.loads(Path(scratch, "out", "result.json").read_text())["motifs"][0]["score"]
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1e6, score
+    words = [DATA / word if (DATA / word).is_file() else word for word in case.split()]
+    for _ in range(times):
+        cost, result = command(*words, checkout=checkout)
+    return cost | {"outcome": outcome(result)}
 
 
 if __name__ == "__main__":
     for part in sys.argv[2:] or CASES:
         for case in CASES[part]:
-            checkouts = Path(__file__).parents[1], sys.argv[1]
-            ours, theirs = (run(each, case, 1 + (part == "small")) for each in checkouts)
-            each = zip(("CPU s", "GB", "score"), ours, theirs, strict=True)
-            figures = (f"{name} {a:.4g} ({a / b:.2f})" for name, a, b in each)
+            ours, theirs = (run(each, case, 1 + (part == "small")) for each in (None, sys.argv[1]))
+            figures = (
+                f"{name} {ours[name]:.6g} ({ours[name] / theirs[name]:.2f})" for name in ours
+            )
             print(f"{case:58}", *figures, flush=True)

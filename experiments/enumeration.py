@@ -20,7 +20,7 @@ import pandas as pd
 
 from motifmodel.errors import InputWarning
 from motifmodel.network.candidates import count_candidates, enumerate_candidates
-from motifmodel.network.patterns import link_codes
+from motifmodel.network.patterns import link_vectors
 from motifmodel.network.randomise import MOVES_PER_LINK, randomise
 from motifmodel.network.sampling import estimate_candidates, sample_candidates
 from motifmodel.network.simulate import simulate
@@ -76,6 +76,13 @@ def counts():
             "randomised": in_copy,
             "its count s": copy_seconds,
         }
+
+
+def link_codes(network, rows):
+    """Bit i · n + j is set when node i links to node j."""
+    slot = np.arange(rows.shape[1] ** 2).reshape(rows.shape[1], -1)
+    packed = np.packbits(link_vectors(network, rows, slot), axis=1, bitorder="little")
+    return np.pad(packed, ((0, 0), (0, 8 - packed.shape[1]))).view("<u8").ravel()
 
 
 def census(network, size):

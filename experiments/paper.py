@@ -50,7 +50,7 @@ class Ecoli:
 
     def group(self, motif):
         nodes = [[self.network.names.index(name) for name in each] for each in motif.instances]
-        members = self.study.real.subgraphs(np.arange(len(nodes)), np.array(nodes, np.int32))
+        members = self.study.real.subgraphs(np.array(nodes, np.int32))
         return Group(
             members, dict(zip(("sigma", "mu"), motif.evaluated_at, strict=True)), motif.score
         )
@@ -59,16 +59,16 @@ class Ecoli:
 def sigma0(network, n, samples):
     """From the pooled candidates of randomised networks, with the spread of single networks."""
     study = prepare(network, build_model(network, n), sigma0=0.0).like_the_paper()
-    w = study.real.every(1).w.astype(float)
+    w = study.real.part(0).subgraphs.w.astype(float)
     nulls = (study.randomised("sigma0", index) for index in range(samples))
-    links = [null.every(1).links.sum(axis=1) for null in nulls]
+    links = [null.part(0).subgraphs.links.sum(axis=1) for null in nulls]
     spread = np.std([solve_sigma(w, each.mean()) for each in links], ddof=1)
     return f"{solve_sigma(w, np.concatenate(links).mean()):.2f} ± {spread:.2f}"
 
 
 def proven_link_score(study, sigma):
     """At μ = 0 the score is a sum over instances, so the best alignment is a set packing."""
-    found, null = study.real.subgraphs(np.arange(len(study.real)), study.real.nodes), SIGMA0[5]
+    found, null = study.real.subgraphs(study.real.nodes), SIGMA0[5]
     log_z = np.log1p(found.w * np.expm1(sigma)) - np.log1p(found.w * np.expm1(null))
     gain = ((sigma - null) * found.links - log_z).sum(axis=1)
     return packing(found.nodes, gain)
@@ -90,7 +90,7 @@ def packing(nodes, gain):
 
 def with_free_orders(study, group, steps):
     """Maximise S over members and node orders alike: drop a few members, then refill greedily."""
-    model, rng, found = study.model, np.random.default_rng(0), study.real.every(1)
+    model, rng, found = study.model, np.random.default_rng(0), study.real.part(0).subgraphs
     orders = model.slots.orders
 
     def best_addition(members, sigma, mu):

@@ -1,7 +1,13 @@
 """What the benchmarks of `discover` share: quick runs, and recall and precision."""
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
 import time
+from collections import Counter, defaultdict
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -25,6 +31,29 @@ def discover(network, size, seed, **options):
         )
 
 
+def command(*arguments, checkout=None, environment=None):
+    """The wall time, CPU time and peak memory of a whole process, and its result."""
+    with tempfile.TemporaryDirectory() as out:
+        line = [sys.executable, "-m", "motifmodel", *map(str, arguments), "--out", out]
+        checkout, start = checkout or Path(__file__).parents[1], time.perf_counter()
+        environment = os.environ | {"PYTHONPATH": str(checkout)} | (environment or {})
+        process = subprocess.Popen(line, cwd=checkout, env=environment, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        assert status == 0, line
+        cost = {
+            "seconds": round(time.perf_counter() - start, 1),
+            "CPU seconds": round(usage.ru_utime + usage.ru_stime, 1),
+            "GB": round(usage.ru_maxrss * 1024 / 1e9, 2),
+        }
+        return cost, mm.load(out)
+
+
+def write_edges(network, path):
+    names = np.array(network.names)
+    rows = np.c_[names[network.source], names[network.target]]
+    np.savetxt(path, rows, "%s", "\t", header="source\ttarget", comments="")
+
+
 def standing(result):
     return [motif for motif in result.motifs if not motif.explained_by]
 
@@ -40,9 +69,15 @@ def recall_and_precision(found, copies):
 
     Precision is NaN when nothing is reported.
     """
-    hits = np.array([[len(set(copy) - set(each)) <= 1 for copy in copies] for each in found])
-    hits = hits.reshape(len(found), len(copies))
-    return hits.any(axis=0).mean(), hits.any(axis=1).mean() if len(found) else np.nan
+    homes, hit, true = defaultdict(list), set(), 0
+    for index, copy in enumerate(copies):
+        for node in copy:
+            homes[node].append(index)
+    for each in found:
+        shared = Counter(index for node in set(each) for index in homes[node])
+        near = {index for index, count in shared.items() if count >= len(copies[index]) - 1}
+        hit, true = hit | near, true + bool(near)
+    return len(hit) / len(copies), true / len(found) if len(found) else np.nan
 
 
 def run_cases(cases, description, networks):

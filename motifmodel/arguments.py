@@ -8,6 +8,8 @@ from typing import Any
 
 from motifmodel.errors import InputError
 
+LARGEST_LISTED, LARGEST_MOTIF = 8, 12  # nodes
+
 
 def whole(flag: str, value: Any, least: int, most: float = math.inf) -> int:
     if (
@@ -31,4 +33,9 @@ def optional(flag: str, value: Any, least: float, most: float) -> float | None:
 
 
 def pattern_size(size: Any) -> int:
-    return whole("The size (-n)", size, 3, 8)
+    """Of candidates that are to be listed."""
+    return whole("The size (-n)", size, 3, LARGEST_LISTED)
+
+
+def motif_size(size: Any) -> int:
+    return whole("The size (-n)", size, 3, LARGEST_MOTIF)

@@ -274,8 +274,11 @@ class Record:
     network: NetworkRecord
     settings: dict[str, Any]
     candidates: int = 0
-    """How many candidates the network has: an estimate when ``sampled_share`` is below 1."""
+    """How many candidates the network has: an estimate where they were not listed."""
     sampled_share: float = 1.0
+    """Below 1 only in results of earlier releases, which searched a sample of a long list."""
+    proposers: dict[str, Literal["list", "grown"]] = field(default_factory=dict)
+    """By size: whether all candidates were listed, or matches were grown in the graph."""
     notes: tuple[str, ...] = ()
     motifs: tuple[Motif, ...] = ()
     patterns: tuple[GrownPattern, ...] = ()

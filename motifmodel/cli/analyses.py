@@ -6,13 +6,15 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from motifmodel.cli.flags import Effort, Mu, NullNetworks, Posterior, Seed, Sigma, Size
+from motifmodel.cli.flags import Effort, Mu, NullNetworks, Posterior, Seed, Sigma
 from motifmodel.cli.running import MODEL_FLAGS, analysis
 
 
 @analysis(*MODEL_FLAGS)
 def fit(
-    size: Size = 5,
+    size: Annotated[
+        int, Option("-n", "--size", help="Nodes in a motif, from 3 to 12.", metavar="N")
+    ] = 5,
     quick: Annotated[
         bool, Option("--quick", help="The fit alone: no checks, tests or report.")
     ] = False,
@@ -33,7 +35,7 @@ def fit(
 @analysis(*MODEL_FLAGS)
 def discover(
     size: Annotated[
-        str, Option("-n", "--size", help="Nodes in a motif, such as 4 or 3-6.", metavar="N")
+        str, Option("-n", "--size", help="Nodes in a motif, up to 12: 4, or 3-6.", metavar="N")
     ] = "5",
     alpha: Annotated[float, Option(help="List motifs up to this p-value.", metavar="P")] = 0.05,
     fdr: Annotated[

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import inspect
-import math
 import os
-import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -15,13 +13,13 @@ from typing import Any, Literal
 import motifmodel
 from motifmodel.cli.delivery import check_folder, deliver
 from motifmodel.cli.flags import Out, flag, keyword
+from motifmodel.cli.progress import shown_progress
 from motifmodel.cli.reading import with_reading
 from motifmodel.cli.streams import tell
 from motifmodel.runtime.checkpoint import checkpoints_held
 from motifmodel.runtime.compilations import cached_compilations
 
 CHECKPOINT = ".motifmodel-checkpoint"
-_SECONDS_BETWEEN_LINES = 30
 
 _model = partial(flag, "The model")
 _chance = partial(flag, "What chance means")
@@ -40,7 +38,7 @@ MODEL_FLAGS = (
         "Skip the stricter nulls that each motif otherwise meets.",
         default=False,
     ),
-    _work("max-memory", str, "Sample the candidates beyond this. 4GB by default.", "SIZE"),
+    _work("max-memory", str, "Grow matches if their list exceeds this. 4GB by default.", "SIZE"),
 )
 _FLAGS = (
     keyword("out", Out, None),
@@ -80,7 +78,7 @@ def _run(
                 from motifmodel.runtime.cluster import dask_executor
 
                 options["executor"] = stack.enter_context(dask_executor(scheduler))
-            options |= {"progress": stack.enter_context(_progress()), "checkpoint": checkpoint}
+            options |= {"progress": stack.enter_context(shown_progress()), "checkpoint": checkpoint}
             result = getattr(motifmodel, task)(**options)
         deliver(result, out, report=report, posterior=posterior)
 
@@ -93,40 +91,3 @@ def _resumable(checkpoint: Path | None) -> Iterator[None]:
         if checkpoint and checkpoint.exists():
             tell("Interrupted. The same command with --resume continues from here.")
         raise
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str, int, int], None]]:
-    """Bars in a terminal. In a log, a line as each step begins, and then the time left."""
-    from rich import progress
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    columns = (
-        progress.TextColumn("{task.description}"),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(elapsed_when_finished=True),
-    )
-    bars = progress.Progress(*columns, console=console, transient=True, speed_estimate_period=600)
-    tasks: dict[str, progress.TaskID] = {}
-
-    begun = {}
-    told = 0.0
-
-    def advance(label: str, done: int, total: int) -> None:
-        nonlocal told
-        now = time.monotonic()
-        if label not in tasks:
-            begun[label], told = (now, done), now
-            tasks[label] = bars.add_task(label, total=total, completed=done)
-            if not console.is_terminal:
-                tell(f"{label} ({done} of {total} were kept) ..." if done else f"{label} ...")
-        start, kept = begun[label]
-        if not console.is_terminal and kept < done < total and now - told >= _SECONDS_BETWEEN_LINES:
-            minutes, told = (now - start) / (done - kept) * (total - done) / 60, now
-            tell(f"{label}: {done} of {total}, about {math.ceil(minutes)} min left")
-        bars.update(tasks[label], completed=done, total=total)
-
-    with bars if console.is_terminal else ExitStack():
-        yield advance

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -116,6 +117,18 @@ def _calibration(
     )
 
 
+FREQUENCY = Check(
+    name="link_frequency",
+    title="Link frequency in all candidates",
+    reading=(
+        "Node pairs of all candidates are binned by w, their chance of a link from degrees "
+        "alone; counts are on top. Points near the curve mean that one reward σ describes all "
+        "links. Candidates are chosen for their links, so expect some bins outside the band."
+    ),
+    data={},
+)
+
+
 def frequency(candidates: Subgraphs, slots: Slots, total: int) -> Check:
     """Figure 3a, from ``candidates`` that are a sample of ``total``."""
     possible = candidates.w > 0
@@ -139,14 +152,8 @@ def frequency(candidates: Subgraphs, slots: Slots, total: int) -> Check:
     observed, predicted, size = mean(linked), mean(chance), count[count > 0]
     half = 1.96 * np.sqrt(mean(repeats[pair] * chance * (1 - chance)) / size)
     scope = f" From {len(candidates):,} of the candidates." if len(candidates) < total else ""
-    return Check(
-        name="link_frequency",
-        title="Link frequency in all candidates",
-        reading=(
-            "Node pairs of all candidates are binned by w, their chance of a link from degrees "
-            "alone; counts are on top. Points near the curve mean that one reward σ describes all "
-            "links. Candidates are chosen for their links, so expect some bins outside the band."
-        ),
+    return replace(
+        FREQUENCY,
         data=series(
             w=np.exp(mean(np.log(w))),
             observed=observed,

@@ -47,10 +47,12 @@ def check_alignment(study: Study, motif: Motif) -> Motif:
 
 def link_frequency(study: Study) -> Check:
     space = study.real
-    rng = stream(study.seed, "link frequency")
-    ids = np.sort(rng.choice(len(space), min(len(space), _MOST_CANDIDATES), replace=False))
-    candidates = space.subgraphs(ids, space.nodes[ids])
-    return calibration.frequency(candidates, study.model.slots, study.total)
+    if not len(nodes := space.typical):
+        return replace(calibration.FREQUENCY, finding="No sample of such candidates can be drawn.")
+    rows = stream(study.seed, "link frequency").permutation(len(nodes))[:_MOST_CANDIDATES]
+    return calibration.frequency(
+        space.subgraphs(nodes[np.sort(rows)]), space.model.slots, study.total
+    )
 
 
 def _of_alignment(study: Study, motif: Motif) -> Iterator[Check]:

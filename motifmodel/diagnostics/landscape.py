@@ -42,7 +42,7 @@ class Landscape:
         study: Study, groups: Sequence[Group], index: int, fixed: Container[str], effort: int = 1
     ) -> Landscape:
         """The other groups stay as they are, and keep their node pairs."""
-        table = study.real.part(0)
+        table = study.real.around([groups[index]]) if study.real.grown else study.real.part(0)
         if others := [group.members.nodes for group in groups if group is not groups[index]]:
             free = ~overlapping(table.subgraphs.nodes, np.concatenate(others))
             table = Table(

@@ -20,6 +20,7 @@ from motifmodel.readers import read_network
 from motifmodel.records import Check, Motif, Record
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.runtime.streams import stream
+from motifmodel.search.space import PART_ROWS
 from motifmodel.terms import BUILT_IN, EmptyRoles, Term
 from motifmodel.terms.base import MAX_PENALTY
 
@@ -174,7 +175,8 @@ def _study(
         seed=settings["seed"],
         link_model=settings["link_model"],
         budget=settings["max_memory"],
-        randomised=settings["null_networks"] > 0,
+        randomised=False,
+        listed=0 if result.proposers.get(str(len(motif.consensus))) == "grown" else PART_ROWS,
     )
     _members(study, motif)  # refuses another network of the same size
     return study
@@ -187,7 +189,7 @@ def _members(study: Study, motif: Motif) -> Subgraphs:
     if missing := [node for each in motif.instances for node in each if node not in number]:
         raise InputError(_OTHER_NETWORK.format(f"it has no node {missing[0]!r}"))
     nodes = np.array([[number[node] for node in each] for each in motif.instances], np.int32)
-    members = study.real.subgraphs(-1 - np.arange(len(nodes)), nodes)
+    members = study.real.subgraphs(nodes)
     patterns = [each.pattern for each in motif.instances]
     if not np.array_equal(study.model.slots.matrix(members.links), patterns):
         raise InputError(_OTHER_NETWORK.format("the instances have other links in it"))

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from motifmodel.diagnostics.alignment import LEVEL, Alignment, rank, series
 from motifmodel.records import Check
+from motifmodel.search.orders import row_keys
 
 _BARS = "Bars: sets of instances drawn from the model, with the same consensus."
 
@@ -24,10 +25,8 @@ def link_spread(links: NDArray[np.bool_]) -> NDArray[np.float64]:
 
 
 def pattern_count(links: NDArray[np.bool_]) -> NDArray[np.int_]:
-    packed = np.zeros((*links.shape[:2], 8), np.uint8)
-    packed[..., : -(-links.shape[2] // 8)] = np.packbits(links, axis=2)
-    codes = np.sort(packed.view(np.uint64)[..., 0], axis=1)
-    return 1 + np.count_nonzero(np.diff(codes, axis=1), axis=1)
+    codes = np.sort(row_keys(links.reshape(-1, links.shape[2])).reshape(links.shape[:2]), axis=1)
+    return 1 + np.count_nonzero(codes[:, 1:] != codes[:, :-1], axis=1)
 
 
 def _joint_variation(links: NDArray[np.bool_]) -> NDArray[np.float64]:

@@ -54,11 +54,6 @@ class Slots:
         """Shape (n!, slots): ``c[permutations[a]]`` is the pattern under ``orders[a]``."""
         return _permutations(self)
 
-    @property
-    def inverses(self) -> tuple[NDArray[Any], NDArray[np.int32]]:
-        """For each of the `orders`, the role of each node and the slot of each link."""
-        return _inverses(self)
-
     def permutation(self, order: NDArray[Any]) -> NDArray[np.int32]:
         """How node orders of shape (..., n) move the slots."""
         index = self.matrix(np.arange(self.count, dtype=np.int32))
@@ -92,8 +87,3 @@ def _orders(size: int) -> NDArray[np.int32]:
 @cache
 def _permutations(slots: Slots) -> NDArray[np.int32]:
     return slots.permutation(slots.orders)
-
-
-@cache
-def _inverses(slots: Slots) -> tuple[NDArray[Any], NDArray[np.int32]]:
-    return (roles := np.argsort(slots.orders, axis=1)), slots.permutation(roles)

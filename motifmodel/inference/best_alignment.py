@@ -8,18 +8,20 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from motifmodel.inference.fitting import refit, refit_roughly
 from motifmodel.model.subgraphs import Group, Parameters
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.chains import Chain, advance, cross, fill
 from motifmodel.search.matching import Table
+from motifmodel.search.proposer import needs_growth, promising_links
 from motifmodel.search.settings import Schedule, Settings
 from motifmodel.search.space import Space
 
@@ -38,11 +40,42 @@ class Search:
     table: Table
     fixed: Parameters = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
+    growing: Space | None = None
+    """If given, the table only holds the seeds, and each round grows its candidates here."""
+    links: NDArray[np.int32] | None = None
+    """Those that they grow from, if not all."""
+
+    @staticmethod
+    def of(space: Space, fixed: Parameters, settings: Settings) -> tuple[Search, Search]:
+        """A quick search for the starts, and one that meets every candidate."""
+        stored = Search(space.starts, fixed, settings)
+        if not space.grown:
+            return stored, stored
+        whole = replace(stored, growing=space)
+        return (
+            replace(whole, links=promising_links(space)) if needs_growth(space) else stored
+        ), whole
+
+    def offer(self, rng: np.random.Generator, groups: Sequence[Group]) -> Table:
+        """The candidates of a round. Growth must avoid some members, and others each time."""
+        if self.growing is None:
+            return self.table
+        members = np.concatenate([group.members.nodes for group in groups])
+        taken = members[rng.random(len(members)) < rng.uniform(*self.settings.standing)]
+        return self.growing.around(groups, links=self.links, taken=taken)
+
+    def fill(self, seeds: Sequence[Group]) -> Chain:
+        return fill(
+            self.table if self.growing is None else self.growing.around(seeds, links=self.links),
+            seeds,
+        )
 
     def step(self, key: int, chain: Chain, schedule: Schedule | None = None) -> tuple[Chain, float]:
         """One round of annealing and refitting, and its gain. A chain never gets worse."""
         schedule, rng = schedule or self.settings.improve, np.random.default_rng(key)
-        moved = advance(rng, chain, self.table, schedule, self.settings.eviction_charge)
+        moved = advance(
+            rng, chain, self.offer(rng, chain.groups), schedule, self.settings.eviction_charge
+        )
         if not moved.size:  # an empty alignment has no parameters to improve, and would stay empty
             moved = chain
         if np.isfinite(chain.score) and moved.has_members_of(chain):
@@ -81,7 +114,7 @@ class Search:
     def explore(self, rng: np.random.Generator, starts: int, groups: int = 1) -> list[Chain]:
         """Independent chains, best first. Each round runs on only the better part of the last."""
         table, settings = self.table, self.settings
-        filled = (fill(table, [self.seed(rng, i) for _ in range(groups)]) for i in range(starts))
+        filled = (self.fill([self.seed(rng, i) for _ in range(groups)]) for i in range(starts))
         chains = list(itertools.islice(filled, math.ceil(starts / 4)))
         few = np.median([chain.size for chain in chains]) <= settings.many_instances
         if few and len(table) <= settings.dear_table:
@@ -97,9 +130,17 @@ class Search:
                 group if len(group.members) and i != attempt // 2 % groups else self.seed(rng, 0)
                 for i, group in enumerate(chains[0].groups)
             ]
-            trial = self.run(rng, fill(table, kept), settings.improve)
+            trial = self.run(rng, self.fill(kept), settings.improve)
             chains[0] = max(chains[0], trial, key=lambda chain: chain.score)
         return chains
+
+    def spread(self, rng: np.random.Generator, chain: Chain) -> Chain:
+        """Carry a chain over to all candidates: cross it with their greedy packing, and anneal."""
+        if not chain.size:
+            return chain
+        packed = self._refitted(self.fill(chain.groups))
+        best = self.blend(sorted([chain, packed], key=lambda each: -each.score))
+        return self.run(rng, best, self.settings.improve)
 
     def persevere(self, rng: np.random.Generator, chain: Chain) -> Chain:
         """Run on until the gains cease: until several rounds together bring under half a point."""
@@ -113,23 +154,32 @@ class Search:
 
 
 def best_score(
-    parts: Iterable[Table], parameters: Parameters, rng: np.random.Generator, starts: int
+    source: Space | Table, parameters: Parameters, rng: np.random.Generator, starts: int
 ) -> float:
     """A short search at fixed parameters. The empty alignment scores 0."""
-    search = Search(next(parts := iter(parts)), parameters, Settings(rounds=2, surviving=0.5))
-    best = search.explore(rng, starts)[0]
-    for table in parts:
-        best = (search := Search(table, parameters)).run(rng, best, search.settings.improve)
-    return max(search.run(rng, best, search.settings.polish).score, 0.0)
+    settings = Settings(rounds=2, surviving=0.5)
+    if isinstance(source, Table):
+        quick = whole = Search(source, parameters, settings)
+    else:
+        quick, whole = Search.of(source, parameters, settings)
+    return max(whole.run(rng, quick.explore(rng, starts)[0], settings.polish).score, 0.0)
 
 
 def _restart(
     space: Space, fixed: Parameters, settings: Settings, groups: int, entropy: int, index: int
 ) -> list[Chain]:
-    search, rng = Search(space.part(0), fixed, settings), np.random.default_rng([entropy, index])
+    (search, whole), rng = (
+        Search.of(space, fixed, settings),
+        np.random.default_rng([entropy, index]),
+    )
     best, *rest = search.explore(rng, settings.starts * min(groups, 3), groups)
     best = search.blend([best, *rest[: settings.partners]])
-    return [best if best.size > settings.many_instances else search.persevere(rng, best), *rest]
+    if space.grown:  # a family that leads in the pool need not lead in the whole network
+        best, *rest = sorted(
+            map(partial(whole.spread, rng), [best, *rest[: settings.spread - 1]]),
+            key=lambda chain: -chain.score,
+        )
+    return [best if best.size > settings.many_instances else whole.persevere(rng, best), *rest]
 
 
 def optimise(
@@ -143,23 +193,22 @@ def optimise(
     effort: int = 1,
 ) -> Optimum:
     """The best disjoint groups of a space that has candidates. Time grows with ``effort``."""
-    restarts = math.ceil(settings.restarts / (2 if len(space) > settings.large_table else 1))
-    if groups == 1 and len(space) <= settings.small_table:
+    rows = len(space.starts)  # built here, before threads would each build it
+    restarts = math.ceil(
+        settings.restarts / (2 if space.grown or rows > settings.large_table else 1)
+    )
+    if groups == 1 and not space.grown and rows <= settings.small_table:
         settings = settings.narrowed()
     restart = partial(_restart, space, fixed, settings, groups, int(rng.integers(1 << 62)))
-    space.part(0)  # built once, before threads would each build it
     found = jobs.map("Searching", restart, restarts * effort)
     scores = sorted((chain.score for chains in found for chain in chains), reverse=True)
     winners = sorted((chains[0] for chains in found), key=lambda chain: -chain.score)
-    best = Search(space.part(0), fixed, settings).blend(winners)
-
-    # The starts saw the first part of the candidates. The best of them now meets them all.
-    visits = max(min(2 * space.parts, settings.most_visits), space.parts)
-    rounds = effort * max(visits, 8 if best.size > settings.many_instances else 3)
-    tables = space.tour(rounds, ahead=jobs.executor is not None)
-    for step, table in zip(jobs.count("Refining", rounds), tables, strict=True):
+    search = Search.of(space, fixed, settings)[1]
+    best = search.blend(winners)
+    rounds = effort * settings.refining[(best.size > settings.many_instances) + space.grown]
+    for step in jobs.count("Refining", rounds):
         schedule = settings.polish if step >= rounds - 1 - rounds // 4 else settings.improve
-        best = Search(table, fixed, settings).run(rng, best, schedule)
+        best = search.run(rng, best, schedule)
     exact = [refit(space.model, group, fixed) for group in best.groups]
     kept = [group for group in exact if len(group.members) and group.score > -1e-6]
     return Optimum(tuple(sorted(kept, key=lambda group: -group.score)), tuple(scores))

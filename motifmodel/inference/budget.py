@@ -13,8 +13,7 @@ from motifmodel.search.space import PART_ROWS
 _UNITS = {"k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 _IDLE_BYTES = 0.7e9  # Python, JAX and the compiled kernels
 _SPACES = 3  # the real network and two randomised ones are held at once
-_GUIDED_TABLES = 2  # each space has a guiding network beside it
-_FEWEST_ROWS = 5_000  # a smaller sample says little
+_FEWEST_ROWS = 5_000  # a pool or a list of fewer says little
 
 
 def parse_memory(given: str | float) -> float:
@@ -36,16 +35,13 @@ def _row_bytes(slots: Slots) -> tuple[int, int]:
     return 8 * slots.size, 16 * slots.count + 250
 
 
-def capacity(budget: float, slots: Slots, tabled_whole: bool = False) -> int:
+def capacity(budget: float, slots: Slots) -> int:
     """The most candidates of one network that a run can hold."""
     listed, tabled = _row_bytes(slots)
     room = (budget - _IDLE_BYTES) / _SPACES
     rows = max(min(room / (listed + tabled), PART_ROWS), (room - PART_ROWS * tabled) / listed)
-    copies = _GUIDED_TABLES if tabled_whole else 1
-    if tabled_whole:
-        rows = room / (listed + tabled) / copies
     if rows < _FEWEST_ROWS:
-        least = _IDLE_BYTES + _SPACES * copies * _FEWEST_ROWS * (listed + tabled)
+        least = _IDLE_BYTES + _SPACES * _FEWEST_ROWS * (listed + tabled)
         raise InputError(
             f"--max-memory of {budget / 1e9:.2g} GB is too little to run in: "
             f"give at least {math.ceil(least / 1e8) / 10} GB."

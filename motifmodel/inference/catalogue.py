@@ -9,28 +9,35 @@ instances. Any other is a motif of its own.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.ensembles import Slots
 from motifmodel.inference.description import role_order
-from motifmodel.inference.enriched_shapes import Shapes
 from motifmodel.inference.enriched_templates import Finding
-from motifmodel.inference.excess import Guides, best_cut, excess_of, share_out
+from motifmodel.inference.excess import best_cut, excess_of, share_out
+from motifmodel.inference.guides import LINK, Guides, Proposals, dangling_floors
+from motifmodel.inference.study import Study
 from motifmodel.model.likelihood import Field, Model
 from motifmodel.model.subgraphs import Parameters
+from motifmodel.network.copies import Copies
 from motifmodel.network.names import name_of
 from motifmodel.network.packing import overlapping, pack
-from motifmodel.search.bundles import MOST_BUNDLED, bundle
-from motifmodel.search.matching import Table
-from motifmodel.search.shapes import decoded, row_codes, shape_codes, shape_of
-from motifmodel.search.sightings import Matched, Sighting
+from motifmodel.network.patterns import is_candidate
+from motifmodel.network.symmetry import differing, embeddings, pattern_codes
+from motifmodel.runtime.jobs import Jobs
+from motifmodel.search.bundles import MOST_BUNDLED
+from motifmodel.search.grown import Wanted
+from motifmodel.search.shapes import Shapes, shape_of
 from motifmodel.search.space import Space
 
-MOST_UNNAMED = 20
-"""A dense network has hundreds of enriched shapes. Those beyond these are counted in a note."""
+# A dense network has hundreds of enriched shapes. Those beyond these are counted in a note. Where
+# there are too many candidates to list, each has so many copies that it takes long to follow.
+_MOST_UNNAMED, _MOST_UNNAMED_GROWN = 20, 5
+_COPY_STEPS = 6e7  # about half a second for each network
+_SAMPLE = 2000  # of a shape's copies: enough to tell whether half of them match a family
 
 
 class Rule(NamedTuple):
@@ -42,11 +49,15 @@ class Rule(NamedTuple):
     excess: tuple[float, float]
     """Of its disjoint matches, and of its shape's copies; 0 for one that is not significant."""
     cost: float = np.inf
-    """The merit at the cut of greatest excess. Families compete by their merit above it."""
+    """The merit at the cut of greatest excess. Matches that reach it are packed first."""
     least: float = np.inf
     """The least merit of a match that is no copy."""
-    wide: int = 0
-    """How many disjoint matches stand out from chance."""
+    wide: float = np.inf
+    """The merit down to which disjoint matches stand out from chance."""
+    dangling: float = np.inf
+    """The least merit of a match with a dangling node."""
+    whole: bool = True
+    """Whether all exact copies of its shape are matches. They can be too many to visit."""
 
     @property
     def is_family(self) -> bool:
@@ -54,64 +65,93 @@ class Rule(NamedTuple):
 
 
 def catalogue(
-    table: Table, guides: Guides, findings: Sequence[Finding], least: float
+    study: Study, guides: Guides, findings: Sequence[Finding], least: float, jobs: Jobs
 ) -> tuple[list[Rule], int]:
     """The families, then the shapes with an excess above ``least``; and how many were left out."""
-    model, slots, shapes = table.model, table.model.slots, Shapes.of(table, guides)
-    groups = []
-    for group, _ in findings:
-        order = role_order(slots.matrix(group.members.consensus), slots.directed)
-        groups.append(group._replace(members=group.members.reorder(model, order)))
-    fields, costs = list(map(model.field, groups)), [finding.cut.cost for finding in findings]
-    rules, excesses, listed = [], shapes.excess, [np.empty((0, slots.size), np.int32)]
-    waiting = excesses > least
-    if findings:
-        real, null = (share_out(each, fields, costs) for each in (table, guides.table))
-    covered, commonest = np.zeros(len(waiting)), 0
-    for index, (group, finding) in enumerate(zip(groups, findings, strict=True)):
-        wide = best_cut(real.gains(index), null.gains(index), guides.networks, wide=True)
-        shape = shape_of(slots, (members := real.members(index, wide.count)).consensus)
-        listed.append(members.nodes)
-        rows, merits = real.every(index)
-        loose = best_cut(np.sort(merits)[::-1], null.every(index)[1], guides.networks, wide=True)
-        lowest = min(wide.cost, loose.cost if loose.excess > 0 else np.inf)
-        held = np.bincount(shapes.of_row[rows[merits >= lowest]], minlength=len(waiting))
-        covered, commonest, copies = covered + held, max(commonest, held.max()), 0.0
-        own = shapes.find(shape_codes(slots, shape[None])[0])
-        # With terms, a copy may have the wrong signs or labels for the family.
-        if own is not None and waiting[own] and not model.terms:
-            waiting[own], copies = False, float(excesses[own])
-        elif own is not None and covered[own] > shapes.copies[own] / 2:
-            waiting[own] = False
-        excess = finding.cut.excess, copies
-        rules.append(
-            Rule(fields[index], shape, group.parameters, excess, costs[index], lowest, wide.count)
+    space, model, slots = study.real, study.model, study.model.slots
+    shapes, excesses = guides.shape_excess(space)
+    rules, instances, commonest = _families(study, findings, jobs)
+    wanted = [Wanted(rule.field, rule.cost, rule.least) for rule in rules]
+    listed = [np.empty((0, slots.size), np.int32), *instances]
+    taken, families = np.concatenate(listed), [rule.shape for rule in rules]
+
+    def is_held(at: int) -> bool:
+        """Whether most of a shape's copies match a family."""
+        nodes, weight, _ = space.copies(shapes.links[at], MOST_BUNDLED)
+        some = slice(None, None, 1 + len(nodes) // _SAMPLE)
+        homes = share_out(space.table(nodes[some]), wanted).home
+        return bool(np.average(homes >= 0, weights=weight[some]) > 0.5)
+
+    def restates(at: int, copies: Copies) -> bool:
+        shape, count, chance = shapes.links[at], shapes.copies[at], expected[at]
+        apart = copies.weight @ ~overlapping(copies.nodes, taken)
+        sparser = any(shape.sum() < family.sum() for family in families)
+        return (
+            (sparser and excess_of(apart, chance) <= least)
+            or _is_stray(copies.nodes, listed)
+            or (count <= most and any(_is_near(slots, shape, x) for x in families) and is_held(at))
         )
-    variant = (covered > shapes.copies / 2) & (shapes.copies <= commonest)
-    apart = ~overlapping(table.subgraphs.nodes, np.concatenate(listed))
-    attached = excess_of(np.bincount(shapes.of_row, apart, len(waiting)), shapes.expected) <= least
-    families = np.array([rule.shape for rule in rules], int).reshape(-1, slots.count)
-    unnamed = 0
-    for at in sorted(np.flatnonzero(waiting), key=lambda at: -excesses[at]):
-        shape = decoded(slots, shapes.codes[at])
-        named = name_of(slots.matrix(shape), slots.directed) is not None
-        near = variant[at] and _distance(slots, shape, families) <= 2
-        nodes = (
-            table.subgraphs.nodes[shapes.of_row == at]
-            if named or unnamed < MOST_UNNAMED
-            else listed[0]
-        )
-        if not named and (
-            near
-            or (attached[at] and (shape.sum() < families.sum(axis=1)).any())
-            or _is_stray(nodes, listed)
-        ):
+
+    waiting = set(np.flatnonzero(excesses > least).tolist())
+    for index, rule in enumerate(rules):
+        own = shapes.find(pattern_codes(slots.matrix(rule.shape)))
+        if own in waiting and not model.terms:
+            rules[index] = rule._replace(excess=(rule.excess[0], excesses[own]), whole=True)
+        if own in waiting and (not model.terms or is_held(own)):
+            waiting.remove(own)
+    expected = guides.shapes.copies_of(shapes.codes) if guides.shapes else np.empty(0)
+    most = shapes.copies_of(np.array(commonest, np.uint64)).max(initial=0)
+    room, unlisted = _MOST_UNNAMED_GROWN if space.grown else _MOST_UNNAMED, 0
+    for at in sorted(waiting, key=lambda at: (-excesses[at], at)):
+        named = name_of(slots.matrix(shapes.links[at]), slots.directed) is not None
+        if not named and not room:
+            unlisted += 1
             continue
-        unnamed += not named
-        if named or unnamed <= MOST_UNNAMED:
-            rules.append(_exact(model, table, shape, float(excesses[at])))
-            listed.append(nodes[:MOST_BUNDLED])
-    return rules, max(unnamed - MOST_UNNAMED, 0)
+        copies = space.copies(shapes.links[at], MOST_BUNDLED)
+        if named or not restates(at, copies):
+            room -= not named
+            rules.append(_exact(model, shapes.links[at], float(excesses[at])))
+            listed.append(copies.nodes)
+    return rules, unlisted
+
+
+def _families(
+    study: Study, findings: Sequence[Finding], jobs: Jobs
+) -> tuple[list[Rule], list[NDArray[np.int32]], list[np.uint64]]:
+    """Each family's rule, its instances, and the code of the commonest shape of its matches."""
+    if not findings:
+        return [], [], []
+    model, slots, wanted = study.model, study.model.slots, []
+    for group, cut in findings:
+        order = role_order(slots.matrix(group.members.consensus), slots.directed)
+        field = model.field(group._replace(members=group.members.reorder(model, order)))
+        wanted.append(Wanted(field, cut.cost, cut.cost - 3 * LINK))
+    found = Proposals.of(study, wanted, jobs)
+    (real, null), rules, instances, commonest, cuts = found.shared(wanted), [], [], [], []
+    for index, ((group, cut), each) in enumerate(zip(findings, wanted, strict=True)):
+        wide = best_cut(real.gains(index), null.gains(index), found.networks, wide=True)
+        if not wide.count:
+            continue
+        members, (rows, merits) = real.members(index, wide.count), real.every(index)
+        loose = best_cut(np.sort(merits)[::-1], null.every(index)[1], found.networks, wide=True)
+        lowest = min(wide.cost, loose.cost if loose.excess > 0 else np.inf)
+        held = Shapes.of(slots, found.real.subgraphs.links[rows[merits >= lowest]])
+        shape, excess = shape_of(slots, members.consensus), (cut.excess, 0.0)
+        rule = Rule(each.field, shape, group.parameters, excess, cut.cost, lowest, wide.cost)
+        rules.append(rule._replace(whole=_takes_all_copies(study.real, shape)))
+        instances.append(members.nodes)
+        commonest.append(held.codes[held.copies.argmax()])
+        cuts.append(wide)
+    floors = dangling_floors(study, [Wanted(x.field, x.cost, x.wide) for x in rules], cuts, jobs)
+    rules = [rule._replace(dangling=floor) for rule, floor in zip(rules, floors, strict=True)]
+    return rules, instances, commonest
+
+
+def _takes_all_copies(space: Space, shape: NDArray[np.bool_]) -> bool:
+    """With terms, a copy of a family's shape may have the wrong signs or labels for it."""
+    if space.model.terms or not is_candidate(space.model.slots.matrix(shape)):
+        return False
+    return not space.grown or space.copies(shape, 1, _COPY_STEPS).finished
 
 
 def _is_stray(copies: NDArray[np.int32], listed: Sequence[NDArray[np.int32]]) -> bool:
@@ -122,56 +162,17 @@ def _is_stray(copies: NDArray[np.int32], listed: Sequence[NDArray[np.int32]]) ->
     return bool(overlapping(copies, near).all())
 
 
-def _distance(slots: Slots, shape: NDArray[np.bool_], others: NDArray[Any]) -> float:
-    """The fewest links by which a shape differs from any of the others, in any order."""
-    shared = (shape[slots.permutations] @ others.T).max(axis=0)
-    return float(np.min(shape.sum() + others.sum(axis=1) - 2 * shared, initial=slots.count))
+def _is_near(slots: Slots, shape: NDArray[np.bool_], other: NDArray[np.bool_]) -> bool:
+    """Whether two shapes differ in two links at most, in some order."""
+    cost = differing(slots.matrix(shape), slots.matrix(other))
+    return next(embeddings(cost, 2 if slots.directed else 4), None) is not None
 
 
-def _exact(model: Model, table: Table, shape: NDArray[np.bool_], excess: float) -> Rule:
+def _exact(model: Model, shape: NDArray[np.bool_], excess: float) -> Rule:
     slots, parameters = model.slots, model.start(model.sigma0, 4.0)
     shape = shape[slots.permutation(role_order(slots.matrix(shape), slots.directed))]
     # Self-links do not count, but among equal roles they go to the first.
     links = model.sigma0 + np.where(
         slots.rows == slots.columns, -0.01 * slots.rows, 8.0 * shape - 4
     )
-    each = zip(table.subgraphs.levels, model.bases, strict=True)
-    field = Field(links, tuple(np.zeros((x.shape[1], len(base))) for x, base in each))
-    return Rule(field, shape, parameters, (0.0, excess))
-
-
-def sight(rules: Sequence[Rule], space: Space) -> list[Sighting]:
-    """Families share the candidates out. A shape's disjoint copies are ranked by their bundles."""
-    table, model, found = space.whole(), space.model, []
-    if families := [rule for rule in rules if rule.is_family]:
-        shares = share_out(table, [x.field for x in families], [x.cost for x in families])
-    codes = row_codes(table)
-    own_codes = shape_codes(model.slots, np.array([rule.shape for rule in rules]))
-    for index, rule in enumerate(rules):
-        copies = (
-            np.flatnonzero(codes == own_codes[index])
-            if not (rule.is_family and model.terms)
-            else np.empty(0, int)
-        )
-        if rule.is_family:
-            matches, (rows, merits) = shares.matches[index], shares.every(index)
-            rows = rows[merits >= rule.least - 1e-4]
-            if others := set(own_codes[len(families) :]) - {own_codes[index]}:
-                rows = rows[~np.isin(codes[rows], list(others))]  # motifs of their own
-            rows = np.union1d(rows, copies)
-            # A copy takes the order in which it is one, whatever its self-links would prefer.
-            sharp = rule.field._replace(links=rule.field.links + 100.0 * rule.shape)
-            orders, kinds = matches.orders.copy(), table.kinds.of_row[codes == own_codes[index]]
-            orders[kinds] = table.kinds.best(sharp)[0][kinds]
-            merit = matches.gain[rows] + table.null_ratio[rows]
-            every = Matched.of(matches._replace(orders=orders), rows, merit)
-            found.append(
-                Sighting(every, Matched.of(matches, shares.rows[index], shares.gains(index)))
-            )
-            continue
-        matches = (own := Table(model, table.subgraphs[copies])).match(rule.field)
-        every = Matched.of(matches, np.arange(len(own)), matches.gain + own.null_ratio)
-        merit = bundle(space, every, rule.shape).best_of_each_match(len(own))
-        order = np.argsort(-merit, kind="stable")[: np.isfinite(merit).sum()]
-        found.append(Sighting(every, every._replace(merit=merit).take(order).disjoint()))
-    return found
+    return Rule(model.levelless(links), shape, parameters, (0.0, excess))

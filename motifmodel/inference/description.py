@@ -38,7 +38,7 @@ def in_role_order(space: Space, group: Group) -> Group:
     """The group with its roles ordered, and its link probabilities in double precision."""
     slots, members = space.model.slots, group.members
     order = role_order(slots.matrix(members.consensus), slots.directed)
-    return group._replace(members=space.subgraphs(members.ids, members.nodes[:, order]))
+    return group._replace(members=space.subgraphs(members.nodes[:, order]))
 
 
 def instances(

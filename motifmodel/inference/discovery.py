@@ -5,28 +5,40 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from motifmodel.inference.catalogue import Rule, catalogue, sight
+from motifmodel.inference.catalogue import Rule, catalogue
 from motifmodel.inference.controls import Controls, controlled, controls_at
-from motifmodel.inference.enriched_shapes import Shapes
-from motifmodel.inference.enriched_templates import Finding, enriched_motifs, most_enriched
-from motifmodel.inference.excess import Guides, excess_of
+from motifmodel.inference.enriched_templates import (
+    Contest,
+    Finding,
+    enriched_motifs,
+    most_enriched,
+    regrown,
+)
+from motifmodel.inference.excess import excess_of
 from motifmodel.inference.families import is_shapeless
+from motifmodel.inference.guides import Guides
 from motifmodel.inference.listing import listed_motif
 from motifmodel.inference.parts import NETWORKS, Containment, Presence
 from motifmodel.inference.ranks import Ranking, p_value
+from motifmodel.inference.sighting import sight
 from motifmodel.inference.study import Study
 from motifmodel.inference.surveys import Counts, Survey, is_unmoved
 from motifmodel.nulls import Null
 from motifmodel.records import Motif
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.runtime.streams import stream
-from motifmodel.search.matching import Table
-from motifmodel.search.space import Recipe
+from motifmodel.search.matching import Matched
+from motifmodel.search.proposer import Proposer
+from motifmodel.search.shapes import can_count_shapes
+from motifmodel.search.sightings import Observer
+from motifmodel.search.space import Recipe, Space
 
+_SURVEYED_GROWN = 20  # a q-value of 0.01 then still shows among the first five instances
 _DENSE = (
     "These subgraphs have more links than chance gives, but no common shape: links at random "
     "places describe them better than any consensus does."
@@ -40,6 +52,8 @@ class Discovery(NamedTuple):
     """Of the best finding, significant or not."""
     unlisted: dict[int, int]
     """By size, the enriched shapes beyond those listed."""
+    uncounted: list[int]
+    """The sizes at which exact shapes were not searched."""
 
 
 @dataclass(frozen=True)
@@ -48,21 +62,41 @@ class _Search(Recipe):
 
     study: Study
     effort: int
+    shapes: bool
+    """Whether exact shapes are counted."""
 
     @cached_property
     def guides(self) -> Guides:
-        return Guides.of(self.study)
+        return Guides.of(self.study, shapes=self.shapes)
 
-    def first(self, table: Table, name: str, index: int = 0) -> tuple[Finding | None, list[float]]:
-        shapes = Shapes.of(table, self.guides)
-        found = most_enriched(table, self.guides, stream(self.study.seed, name, index), self.effort)
-        excess = found.cut.excess if found else 0, shapes.excess.max(initial=0)
+    def contest(self, space: Space) -> Contest:
+        return Contest(Proposer.of([space]), self.guides.proposer)
+
+    def first(self, space: Space, name: str, index: int = 0) -> tuple[Finding | None, list[float]]:
+        found = most_enriched(
+            self.contest(space), stream(self.study.seed, name, index), self.effort
+        )
+        excess = found.cut.excess if found else 0, self.guides.shape_excess(space)[1].max(initial=0)
         return found, np.sqrt(2 * np.array(excess)).tolist()
 
     def __call__(self, index: int) -> list[float]:
-        return self.first(self.study.randomised("enrichment", index).whole(), "null search", index)[
-            1
-        ]
+        return self.first(self.study.randomised("enrichment", index), "null search", index)[1]
+
+    def rules(self, first: Finding | None, least: Any, jobs: Jobs) -> tuple[list[Rule], int]:
+        """The `catalogue` of the real network, for the ``least`` excess of a family and a shape."""
+        study, findings = self.study, []
+        if first and first.cut.excess > least[0]:
+            rng = stream(study.seed, "further motifs")
+            for _ in jobs.count(f"Telling motifs apart, n={study.size}", 1):
+                findings = enriched_motifs(
+                    self.contest(study.real), first, least[0], rng, self.effort
+                )
+            findings = regrown(study, findings, jobs) if study.real.grown else findings
+        return catalogue(study, self.guides, findings, least[1], jobs)
+
+
+def _every(study: Study, observe: Observer, index: int) -> list[Matched]:
+    return [seen.every for seen in observe(study.randomised("held out", index))]
 
 
 @dataclass
@@ -76,14 +110,13 @@ class _Size:
     """Under the null that they were found against."""
     motifs: list[Motif]
 
-    def presences(self) -> list[Presence]:
+    def presences(self, jobs: Jobs) -> list[Presence]:
         study = self.survey.study
-        null = [self.survey.observe(study.randomised("held out", i)) for i in range(NETWORKS)]
-        each = zip(self.rules, self.survey.real, *null, strict=True)
+        job = partial(_every, study, self.survey.observe)
+        null = jobs.map(f"Comparing sizes, n={study.size}", job, NETWORKS)
+        each = zip(self.rules, (x.every for x in self.survey.real), *null, strict=True)
         return [
-            Presence(
-                [x.every for x in seen], study.model.slots.matrix(rule.shape), self.needed(rule)
-            )
+            Presence(seen, study.model.slots.matrix(rule.shape), self.needed(rule))
             for rule, *seen in each
         ]
 
@@ -94,7 +127,7 @@ class _Size:
     def judge(self, index: int, counted: list[Counts]) -> tuple[bool, str]:
         rule, before, after = self.rules[index], self.counted[index], counted[index]
         real, null = np.arange(1, after.disjoint.shape[1]), after.disjoint[:, :-1]
-        every = len(self.survey.real[index].every.ids)
+        every = self.survey.real[index].matches
         excess = excess_of(real, null.mean(axis=0)) * (real > null.max(axis=0))
         in_all = (
             every > after.every.max() and excess_of(every, after.every.mean()) > self.thresholds[1]
@@ -115,7 +148,7 @@ class _Size:
 
     def is_only_dense(self, index: int, count: int) -> bool:
         study, found = self.survey.study, self.survey.real[index].disjoint.take(slice(count))
-        members = study.real.subgraphs(found.ids, found.nodes)
+        members = study.real.subgraphs(found.nodes)
         return is_shapeless(study.model, members, stream(study.seed, "shapeless", index))
 
 
@@ -129,35 +162,44 @@ def discover_motifs(
     effort: int,
     jobs: Jobs,
 ) -> Discovery:
-    """``studies`` are by rising size. One size's tables are held at a time."""
+    """``studies`` are by rising size."""
+    searches = [_Search(study, effort, can_count_shapes(study.real)) for study in studies]
     firsts, columns = [], []
-    for study in studies:
-        search, label = _Search(study, effort), f"Searching randomised networks, n={study.size}"
-        first, real = search.first(study.real.whole(), "search")
+    for search, study in zip(searches, studies, strict=True):
+        for _ in jobs.count(f"Searching, n={study.size}", 1):
+            first, real = search.first(study.real, "search")
+        label = f"Searching randomised networks, n={study.size}"
         firsts.append(first)
         columns.append([real, *jobs.map(label, search, samples, keep=True)])
-        del search
     ranking = Ranking(np.hstack(columns), alpha)
     sizes, unlisted = [], {}
-    for place, (study, first) in enumerate(zip(studies, firsts, strict=True)):
+    samples = surveyed(studies, samples)
+    for place, (search, study, first) in enumerate(zip(searches, studies, firsts, strict=True)):
         least = np.maximum(ranking.thresholds[2 * place : 2 * place + 2], 0) ** 2 / 2
         if (np.square(columns[place][0]) / 2 <= least).all():
             continue
-        for _ in jobs.count(f"Telling motifs apart, n={study.size}", 1):
-            table, guides, findings = study.real.whole(), Guides.of(study), []
-            if first and first.cut.excess > least[0]:
-                rng = stream(study.seed, "further motifs")
-                findings = enriched_motifs(table, guides, first, least[0], rng, effort)
-            rules, unlisted[study.size] = catalogue(table, guides, findings, least[1])
-            del table, guides
-        survey = Survey.of(study, partial(sight, rules), [rule.shape for rule in rules])
+        rules, unlisted[study.size] = search.rules(first, least, jobs)
+        while True:
+            observe = partial(sight, rules, fdr is not None)
+            survey = Survey.of(study, observe, [rule.shape for rule in rules])
+            if all(kept := [len(seen.disjoint.ids) for seen in survey.real]):
+                break
+            rules = list(compress(rules, kept))  # a marginal family lost its last matches
+        if not rules:
+            continue
         motifs = []
         for index, counts in enumerate(counted := survey.count(samples, jobs, "Error rates")):
             observed = ranking.scaled(np.sqrt(2 * np.array(rules[index].excess)), 2 * place)
             motifs.append(listed_motif(survey, index, rules[index], counts, ranking, observed, fdr))
         sizes.append(_Size(survey, rules, least, counted, motifs))
     found = _marked(sizes, controls(), samples, jobs) if sizes else []
-    return Discovery(found, p_value(ranking.observed, ranking.null), unlisted)
+    uncounted = [search.study.size for search in searches if not search.shapes]
+    return Discovery(found, p_value(ranking.observed, ranking.null), unlisted, uncounted)
+
+
+def surveyed(studies: Sequence[Study], samples: int) -> int:
+    """The networks behind the q-values. A large one has so many matches that a few will do."""
+    return min(samples, _SURVEYED_GROWN) if any(study.real.grown for study in studies) else samples
 
 
 def _marked(
@@ -166,8 +208,8 @@ def _marked(
     """Give each motif its controls and its ``part_of``, and put them in order."""
     studies = [size.survey.study for size in sizes for _ in size.motifs]
     everyone, containments = range(len(studies)), {}
-    for _ in jobs.count("Comparing sizes", len(sizes) > 1):
-        presences = [presence for size in sizes for presence in size.presences()]
+    if len(sizes) > 1:
+        presences = [presence for size in sizes for presence in size.presences(jobs)]
         for small in everyone:
             larger = {i: presences[i] for i in everyone if studies[i].size > studies[small].size}
             containments[small] = Containment(presences[small], larger)

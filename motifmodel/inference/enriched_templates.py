@@ -8,16 +8,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motifmodel.inference.excess import Cut, Guides, best_cut, share_out, without
+from motifmodel.inference.excess import TIE, Cut, Shares, best_cut, share_out
 from motifmodel.inference.families import alike, split
 from motifmodel.inference.fitting import refit_gently
-from motifmodel.model.subgraphs import Group
+from motifmodel.inference.guides import LINK, Proposals
+from motifmodel.inference.study import Study
+from motifmodel.model.likelihood import Model
+from motifmodel.model.subgraphs import Group, Subgraphs
+from motifmodel.runtime.jobs import Jobs
+from motifmodel.search.grown import Wanted
 from motifmodel.search.matching import Table, settle
+from motifmodel.search.proposer import Proposer
 
 _SEEDS = 18  # six of each sort
 _SURVIVORS = (1, 1, 1 / 2, 1 / 3, 1 / 6, 1 / 6)  # the share of the seeds that runs in each round
 _FEWEST_TO_FIT = 3  # fewer matches give no consensus
 _MAX_MOTIFS, _MAX_SEARCHES = 10, 14  # some searches only restate an earlier motif
+_LIKE_THE_SEED = 0.6  # of its merit: two noisy copies of one motif share more
+_UNREACHED = 1e9  # the floor in the guides where the real network has no match
+_RETHREADINGS, _RETHREADED = 3, 6  # times, and seeds: growing from every link found no more
+_REFITS = 2  # to grown matches: each costs as much as the error rates of four networks
 
 
 class Finding(NamedTuple):
@@ -32,81 +42,144 @@ def _seeds(table: Table, count: int, rng: np.random.Generator) -> list[Group]:
     model, seeds = table.model, []
     for index in range(count):
         drawn = table.subgraphs[rng.integers(len(table), size=min(30 ** (index % 3), len(table)))]
-        seed = drawn[[drawn.surprise.argmax()]]
-        # At this σ the seed's own links are likely, and others are not.
-        sigma = max(model.sigma0, seed.surprise[0] / seed.links.sum())
-        seeds.append(Group(seed, model.start(sigma, 2.0)))
+        seeds.append(_seed(model, drawn[[drawn.surprise.argmax()]]))
     return seeds
 
 
+def _seed(model: Model, subgraph: Subgraphs) -> Group:
+    """At this σ the subgraph's own links are likely, and others are not."""
+    sigma = max(model.sigma0, subgraph.surprise[0] / subgraph.links.sum())
+    return Group(subgraph, model.start(sigma, 2.0))
+
+
+def _wanted(model: Model, group: Group, cost: float = 0.0) -> Wanted:
+    """A template's next cut lies near the matches that it was fitted to."""
+    least = float((field := model.field(group)).log_ratio(group.members).min())
+    return Wanted(field, cost, least - LINK if len(group.members) > 1 else _LIKE_THE_SEED * least)
+
+
 def _assess(
-    table: Table, guides: Guides, groups: Sequence[Group]
+    real: Shares, null: Shares, networks: int, groups: Sequence[Group]
 ) -> tuple[list[Finding], list[Group]]:
     """Each of some competing templates with its cut, and its matches above that cut."""
-    fields = [table.model.field(group) for group in groups]
-    real, null = share_out(table, fields), share_out(guides.table, fields)
     findings, matched = [], []
     for index, group in enumerate(groups):
-        cut = best_cut(real.gains(index), null.gains(index), guides.networks)
+        cut = best_cut(real.gains(index), null.gains(index), networks)
         findings.append(Finding(group, cut))
         matched.append(Group(real.members(index, max(cut.count, _FEWEST_TO_FIT)), group.parameters))
     return findings, matched
 
 
-def most_enriched(
-    table: Table, guides: Guides, rng: np.random.Generator, effort: int = 1
-) -> Finding | None:
+class Contest(NamedTuple):
+    """A network that is searched, and the guides that it is compared with."""
+
+    real: Proposer
+    null: Proposer
+
+    @property
+    def model(self) -> Model:
+        return self.real.table.model
+
+    def proposals(self, wanted: Sequence[Wanted]) -> Proposals:
+        return Proposals(self.real.propose(wanted), self.null.propose(wanted), self.null.networks)
+
+    def assess(self, *groups: Group) -> tuple[list[Finding], list[Group]]:
+        wanted = [_wanted(self.model, group) for group in groups]
+        real = share_out(self.real.propose(wanted), wanted)
+        # A match in the guides counts only if it is as good as some real one.
+        lowest = (real.gains(i).min(initial=_UNREACHED) - TIE for i in range(len(groups)))
+        wanted = [x._replace(floor=float(floor)) for x, floor in zip(wanted, lowest, strict=True)]
+        null = share_out(self.null.propose(wanted), wanted)
+        return _assess(real, null, self.null.networks, groups)
+
+    def without(self, findings: Sequence[Finding]) -> Contest:
+        """Each finding claims its matches above the cut, in every network."""
+        wanted = [Wanted(self.model.field(group), cut.cost, cut.cost) for group, cut in findings]
+        left = []
+        for proposer in self:
+            rows = share_out(table := proposer.propose(wanted), wanted).rows
+            left.append(proposer.without(table.subgraphs.nodes[np.concatenate(rows)]))
+        return Contest(*left)
+
+
+def most_enriched(contest: Contest, rng: np.random.Generator, effort: int = 1) -> Finding | None:
     """From several seeds, alternate between cutting the matches and refitting the template."""
-    if not len(table):
+    if not len(contest.real.table):
         return None
-    model = table.model
-    groups = _seeds(table, _SEEDS * effort, rng)
+    findings = _climb(contest, _seeds(contest.real.table, _SEEDS * effort, rng))
+    return max(findings, key=lambda finding: finding.cut.excess)
+
+
+def _climb(contest: Contest, groups: list[Group]) -> list[Finding]:
+    """Every template on the way from these seeds, of which fewer run on in each round."""
+    model, seeds = contest.model, len(groups)
     findings: list[Finding] = []
     seen: set[bytes] = set()
     for share in (*_SURVIVORS[1:], 0):
-        steps = [_assess(table, guides, [group]) for group in groups]
-        steps.sort(key=lambda step: -step[0][0].cut.excess)
+        steps = sorted(map(contest.assess, groups), key=lambda step: -step[0][0].cut.excess)
         findings += [found for (found,), _ in steps]
         groups = []
         for _, (matched,) in steps:
             key = np.sort(matched.members.ids).tobytes()
-            if key and key not in seen and len(groups) < math.ceil(share * _SEEDS * effort):
+            if key and key not in seen and len(groups) < math.ceil(share * seeds):
                 seen.add(key)
                 groups.append(refit_gently(model, settle(model, matched)))
-    return max(findings, key=lambda finding: finding.cut.excess)
+    return findings
+
+
+def _rethreaded(contest: Contest, found: Finding) -> Finding:
+    """Start again from a finding's most improbable matches, while that fits them better.
+
+    Most of a large motif with some chance nodes added has as many matches as the motif itself, and
+    so as much excess. Their merit tells the two apart.
+    """
+
+    def worth(each: Finding) -> float:
+        merits = contest.model.field(each.group).log_ratio(each.group.members)
+        return each.cut.excess * float(merits.mean())
+
+    best = found
+    for _ in range(_RETHREADINGS):
+        members = contest.assess(best.group)[1][0].members
+        rows = np.argsort(-members.surprise)[:_RETHREADED]
+        seeds = [_seed(contest.model, members[[row]]) for row in rows]
+        rival = max(_climb(contest, seeds), key=worth, default=best)
+        if worth(rival) <= worth(best):
+            break
+        best = rival
+    return best
 
 
 def enriched_motifs(
-    table: Table,
-    guides: Guides,
-    first: Finding,
-    least: float,
-    rng: np.random.Generator,
-    effort: int,
+    contest: Contest, first: Finding, least: float, rng: np.random.Generator, effort: int
 ) -> list[Finding]:
     """Motifs with an excess above ``least``, starting from the ``first`` finding of a search.
 
     Each motif claims its matches, in the real and in the guiding networks, and the next search
     sees only what they leave. One that restates an earlier motif claims, but is not listed.
     """
-    model, whole = table.model, (table, guides)
+    model, left = contest.model, contest
     listed: list[Finding] = []
     found: Finding | None = first
     for _ in range(_MAX_SEARCHES):
-        if found is None or found.cut.excess <= least or len(listed) >= _MAX_MOTIFS:
+        if found is None or found.cut.excess <= least:
             break
-        families = _families(table, guides, found, least, rng)
+        found = _rethreaded(left, found) if left.real.growing else found
+        families = _families(left, found, least, rng)
         for family in families:
             if not any(alike(model, family.group, other.group) for other in listed):
                 listed.append(family)
-        table, guides = _claim(table, guides, families)
-        found = most_enriched(table, guides, rng, effort)
+        if len(listed) >= _MAX_MOTIFS:
+            break
+        left = left.without(families)
+        found = most_enriched(left, rng, effort)
     listed = sorted(listed, key=lambda finding: -finding.cut.excess)[:_MAX_MOTIFS]
-    return reconcile(*whole, listed, least, first.cut.excess) or [first]
+    wanted = [_wanted(model, group, cut.cost) for group, cut in listed]
+    return reconcile(contest.proposals(wanted), listed, least, first.cut.excess) or [first]
 
 
 def reconcile(
-    table: Table, guides: Guides, findings: Sequence[Finding], least: float, most: float
+    found: Proposals, findings: Sequence[Finding], least: float, most: float
 ) -> list[Finding]:
     """Best first, by the excess of the matches that each motif keeps when all compete.
 
@@ -116,11 +189,9 @@ def reconcile(
     """
     kept = list(findings)
     while kept:
-        fields = [table.model.field(finding.group) for finding in kept]
-        costs = [finding.cut.cost for finding in kept]
-        real, null = (share_out(each, fields, costs) for each in (table, guides.table))
-        cuts = (best_cut(real.gains(i), null.gains(i), guides.networks) for i in range(len(kept)))
-        excess = np.array([cut.excess for cut in cuts])
+        wanted = [_wanted(found.real.model, group, cut.cost) for group, cut in kept]
+        assessed = _assess(*found.shared(wanted), found.networks, [x.group for x in kept])[0]
+        excess = np.array([finding.cut.excess for finding in assessed])
         if excess.min() > least:
             return [
                 kept[i]._replace(cut=kept[i].cut._replace(excess=min(float(excess[i]), most)))
@@ -130,25 +201,34 @@ def reconcile(
     return []
 
 
+def regrown(study: Study, findings: Sequence[Finding], jobs: Jobs) -> list[Finding]:
+    """The templates, refitted to matches that are grown from every link.
+
+    Each keeps the excess that it had in the search, which is what the randomised networks get.
+    """
+    model, kept = study.model, list(findings)
+    for _ in range(_REFITS):
+        wanted = [_wanted(model, group, cut.cost) for group, cut in kept]
+        found = Proposals.of(study, wanted, jobs)
+        matched = _assess(*found.shared(wanted), found.networks, [x.group for x in kept])[1]
+        before, kept = kept, []
+        for (_, cut), group in zip(before, matched, strict=True):
+            if len(group.members) < _FEWEST_TO_FIT:
+                continue
+            group = refit_gently(model, settle(model, group))
+            cost = float(model.field(group).log_ratio(group.members).min())
+            if not any(alike(model, group, other.group) for other in kept):
+                kept.append(Finding(group, Cut(len(group.members), cost, cut.excess)))
+        kept = kept or before
+    return kept
+
+
 def _families(
-    table: Table, guides: Guides, found: Finding, least: float, rng: np.random.Generator
+    contest: Contest, found: Finding, least: float, rng: np.random.Generator
 ) -> list[Finding]:
     """A loose template also catches other improbable families. Tell them apart."""
-    matched = _assess(table, guides, [found.group])[1][0]
-    groups = split(table.model, matched, rng)
+    groups = split(contest.model, contest.assess(found.group)[1][0], rng)
     if len(groups) == 1:
         return [found]
-    families = [each for each in _assess(table, guides, groups)[0] if each.cut.excess > least]
+    families = [each for each in contest.assess(*groups)[0] if each.cut.excess > least]
     return sorted(families, key=lambda family: -family.cut.excess) or [found]
-
-
-def _claim(table: Table, guides: Guides, findings: Sequence[Finding]) -> tuple[Table, Guides]:
-    fields = [table.model.field(finding.group) for finding in findings]
-    costs = [finding.cut.cost for finding in findings]
-
-    def left(table: Table) -> Table:
-        shares = share_out(table, fields, costs)
-        rows = [shares.rows[i][shares.gains(i) >= cost] for i, cost in enumerate(costs)]
-        return without(table, table.subgraphs.nodes[np.concatenate(rows)])
-
-    return left(table), Guides(left(guides.table), guides.networks)

@@ -27,7 +27,7 @@ from motifmodel.runtime.streams import stream
 from motifmodel.search.matching import bounded
 from motifmodel.search.settings import Settings
 from motifmodel.search.shapes import shape_of
-from motifmodel.search.sightings import Sighting, sight_fields
+from motifmodel.search.sightings import Sighting, field_totals, sight_fields
 from motifmodel.search.space import Space
 from motifmodel.search.template_hits import Template, sight_templates
 
@@ -41,10 +41,6 @@ def _z(totals: Any, reference: NDArray[Any]) -> NDArray[np.float64]:
     """Networks are the first axis of ``reference``. No spread is taken as below that of a count."""
     mean = reference.mean(axis=0)
     return (totals - mean) / np.maximum(reference.std(axis=0, ddof=1), np.sqrt(1 + mean * [0, 1]))
-
-
-def _totals(seen: Sighting) -> NDArray[np.float64]:
-    return np.array([seen.disjoint.merit.clip(0).sum(), len(seen.every.ids)])
 
 
 def _null_totals(counts: Counts) -> NDArray[np.float64]:
@@ -65,7 +61,7 @@ def _tested(
     found = {}
     for (index, motif), entry in zip(motifs.items(), observed, strict=True):
         counts, statistic = counted[index], "scaled z of the matches"
-        z = z_score(_totals(survey.real[index])[0], counts.score)
+        z = z_score(survey.real[index].totals[0], counts.score)
         test = survey.enrichment(index, counts, ranking, entry, z=z, statistic=statistic)
         found[index] = replace(
             motif, enrichment=test, bundles=survey.listed_bundles(index, counts, None)
@@ -82,7 +78,7 @@ def _stands(
     seen: Sighting, before: Counts, after: Counts, ranking: Ranking, statistic: Any
 ) -> tuple[bool, str]:
     """Whether a total is still significant under a control, or was so and is hardly moved."""
-    real, usual, null = _totals(seen), _null_totals(before), _null_totals(after)
+    real, usual, null = np.array(seen.totals), _null_totals(before), _null_totals(after)
     passes = (statistic(real, null) > ranking.thresholds) & (real > null.max(axis=0))
     return bool(np.any(passes | (ranking.significant & is_unmoved(real, usual, null)))), ""
 
@@ -93,11 +89,11 @@ def _refit(study: Study, optimise: Optimiser, index: int) -> list[Any]:
     rng = stream(study.seed, "search", index)
     groups = optimise(space, rng, _BRIEF, Jobs()).groups if len(space) else ()
     fields = [space.model.field(bounded(group)) for group in groups]
-    return list(zip(map(Field.plain, fields), space.totals(fields), strict=True))
+    return list(zip(map(Field.plain, fields), field_totals(fields, space), strict=True))
 
 
 def _reference(study: Study, fields: Sequence[Field], index: int) -> list[list[float]]:
-    return study.randomised("reference", index).totals(fields)
+    return field_totals(fields, study.randomised("reference", index))
 
 
 def tested_fit(
@@ -120,7 +116,7 @@ def tested_fit(
     refit = partial(_refit, study, optimise)
     found = jobs.map("Refitting randomised networks", refit, samples + 1, keep=True)
     fields = own + [Field.read(field) for network in found for field, _ in network]
-    totals = study.real.totals(own) + [total for network in found for _, total in network]
+    totals = field_totals(own, study.real) + [total for network in found for _, total in network]
     count = partial(_reference, study, fields)
     z = _z(totals, np.array(jobs.map("Counting matches", count, _REFERENCE_NETWORKS, keep=True)))
     real, *refitted = np.split(z, np.cumsum([len(own), *map(len, found)])[:-1])
@@ -163,7 +159,7 @@ def tested_template(
     shapes = [shape_of(study.model.slots, preset.links)] * len(templates)
     survey = Survey.of(study, partial(sight_templates, templates), shapes)
     counted = survey.count(samples, jobs, "Scanning randomised networks")
-    totals = np.vstack([_totals(survey.real[0]), _null_totals(counted[0])])
+    totals = np.vstack([survey.real[0].totals, _null_totals(counted[0])])
     ranking = Ranking(_surplus(totals, totals))
 
     def stands(_: int, after: list[Counts]) -> tuple[bool, str]:

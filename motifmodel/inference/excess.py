@@ -1,50 +1,24 @@
-"""Comparing a template's matches with those in a few randomised networks, as a search goes on."""
+"""Sharing matches out among templates, and cutting them where they most exceed chance."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from motifmodel.inference.study import Study
-from motifmodel.model.likelihood import Field
 from motifmodel.model.subgraphs import Subgraphs
-from motifmodel.network.packing import overlapping, pack
+from motifmodel.network.anchoring import priority
+from motifmodel.network.packing import pack
+from motifmodel.search.grown import Wanted
 from motifmodel.search.matching import Matches, Table
-from motifmodel.search.shapes import row_codes
 
-_GUIDES, _GUIDE_ROWS = (3, 10), 60_000  # more networks where each has few candidates
+TIE = 1e-4
+"""Merits this close are equal."""
 _PSEUDO_COUNT = 0.5  # keeps the excess finite where the guides have no match
 _ODDS = 4  # a wide cut takes further matches while they are this many times those of chance
-
-
-@dataclass(frozen=True)
-class Guides:
-    """The candidates of several randomised networks in one table, with no node in common."""
-
-    table: Table
-    networks: int
-
-    @cached_property
-    def codes(self) -> NDArray[np.uint64]:
-        """The shape of each candidate, sorted."""
-        return np.sort(row_codes(self.table))
-
-    @staticmethod
-    def of(study: Study, stride: int = 1) -> Guides:
-        """With a ``stride``, only every such candidate is taken."""
-        parts: list[Subgraphs] = []
-        while len(parts) < _GUIDES[0] or (
-            len(parts) < _GUIDES[1] and sum(map(len, parts)) < _GUIDE_ROWS
-        ):
-            part = study.randomised("guide", len(parts)).every(stride)
-            shift = np.int32(len(parts) * study.network.node_count)
-            parts.append(replace(part, nodes=np.where(part.nodes < 0, -1, part.nodes + shift)))
-        return Guides(Table(study.model, Subgraphs.join(parts)), len(parts))
+_FLUKE = 1.0  # one match beyond all guides is often chance
 
 
 class Shares(NamedTuple):
@@ -70,28 +44,35 @@ class Shares(NamedTuple):
         return self.matches[index].aligned(self.rows[index][:count])
 
 
-def share_out(table: Table, fields: Sequence[Field], costs: Sequence[float] = (0,)) -> Shares:
-    """Give each candidate to the template that it fits best, and pack by gain less its cost.
+def share_out(table: Table, wanted: Sequence[Wanted]) -> Shares:
+    """Give each candidate to the template that it fits best, and pack them by `priority`.
 
     A match is likelier under its template than under P_σ₀. But matches are ranked against P_0,
     which is what chance draws from: P_σ₀ would let bare cycles outrank denser, noisy instances.
     """
-    matches = [table.match(field) for field in fields]
+    cost, floor, dangling = np.array([(x.cost, x.floor, x.dangling) for x in wanted]).T
+    matches = [table.match(each.field, np.minimum(floor, dangling).min()) for each in wanted]
     gain, home = matches[0].gain, np.zeros(len(table), np.intp)
     for index, match in enumerate(matches[1:], 1):
         home[match.gain > gain] = index
         gain = np.maximum(gain, match.gain)
     rows = np.flatnonzero(gain > 0)
-    cost = np.broadcast_to(np.asarray(costs, float), len(matches))
-    rows = rows[np.argsort(cost[home[rows]] - gain[rows] - table.null_ratio[rows])]
+    merit, homes = gain[rows] + table.null_ratio[rows], home[rows]
+    least = floor[homes]
+    if (dangling < np.inf).any():
+        least = np.where(table.dangling[rows], dangling[homes], least)
+    passing = merit >= least - TIE
+    rows = rows[passing]
+    home.fill(-1)
+    home[rows] = homes[passing]
+    rows = rows[np.argsort(-priority(merit, cost[homes] - TIE)[passing])]
     rows = rows[pack(table.subgraphs.nodes, rows)[rows]]
-    home[gain <= 0] = -1
     return Shares(matches, [rows[home[rows] == index] for index in range(len(matches))], home)
 
 
 def reaching(gains: NDArray[np.floating], null: NDArray[np.floating]) -> NDArray[np.intp]:
     """How many of ``null`` are at least as large as each gain."""
-    return len(null) - np.searchsorted(np.sort(null), gains - 1e-4)
+    return len(null) - np.searchsorted(np.sort(null), gains - TIE)
 
 
 class Cut(NamedTuple):
@@ -127,6 +108,7 @@ def best_cut(
     return Cut(last + 1, float(gains[last]), float(excess.max()))
 
 
-def without(table: Table, taken: NDArray[np.int32]) -> Table:
-    """The candidates that overlap none of the ``taken`` rows of nodes."""
-    return Table(table.model, table.subgraphs[~overlapping(table.subgraphs.nodes, taken)])
+def standing_out(gains: NDArray[np.floating], null: NDArray[np.floating], networks: int) -> int:
+    """How many of the falling ``gains`` a wide cut takes, if they are too few for a core."""
+    surplus = np.arange(1, len(gains) + 1) - _ODDS * reaching(gains, null) / networks
+    return int(np.append(_FLUKE, surplus).argmax())

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.inference.fitting import refit_gently
-from motifmodel.inference.mixture import Mixture, Sample
+from motifmodel.inference.mixture import Mixture, Sample, mixed_orders
 from motifmodel.model.likelihood import Model
 from motifmodel.model.subgraphs import Group, Subgraphs
+from motifmodel.network.symmetry import differing, embeddings
 from motifmodel.search.matching import settle
-from motifmodel.search.shapes import shape_codes
+from motifmodel.search.shapes import Shapes
 from motifmodel.terms import Categories
 
 _SMALLEST_FAMILY = 4  # fewer instances give no consensus
@@ -30,7 +31,7 @@ def split(model: Model, group: Group, rng: np.random.Generator, depth: int = _DE
 
 
 def _sample(model: Model, members: Subgraphs, rng: np.random.Generator) -> tuple[Subgraphs, Sample]:
-    most = np.clip(_SAMPLE_ENTRIES // len(model.slots.orders), *_SAMPLE)
+    most = np.clip(_SAMPLE_ENTRIES // len(mixed_orders(model).orders), *_SAMPLE)
     return (members := members[rng.permutation(len(members))[:most]]), Sample(model, members)
 
 
@@ -57,8 +58,7 @@ def _one_family(sample: Sample, rng: np.random.Generator) -> tuple[float, float]
 
 def is_shapeless(model: Model, members: Subgraphs, rng: np.random.Generator) -> bool:
     """Whether the members are only dense: few are alike, and no template fits them better."""
-    commonest = np.unique(shape_codes(model.slots, members.links), return_counts=True)[1].max()
-    if commonest > len(members) / 5:
+    if Shapes.of(model.slots, members.links).copies.max() > len(members) / 5:
         return False
     shaped, shapeless = _one_family(_sample(model, members, rng)[1], rng)
     return bool(shapeless > shaped)
@@ -73,7 +73,7 @@ def _halve(model: Model, whole: Group, rng: np.random.Generator) -> list[Group]:
     smallest = np.bincount(two.homes, minlength=2).min()
     if smallest < _SMALLEST_FAMILY or two.evidence <= max(_one_family(sample, rng)):
         return []
-    members = members.reorder(model, model.slots.orders[two.orders])
+    members = members.reorder(model, mixed_orders(model).orders[two.orders])
     return [settle(model, Group(members[two.homes == home], whole.parameters)) for home in (0, 1)]
 
 
@@ -82,12 +82,13 @@ def alike(model: Model, a: Group, b: Group) -> bool:
 
     Self-links are left out, and so are categories without a clear majority.
     """
-    slots = model.slots
-    same = np.ones(len(slots.orders), bool)
-    moved = model.movements(slots.orders)
-    for first, second, movement in zip(_traits(model, a), _traits(model, b), moved, strict=True):
-        same &= ((first[movement] == second) | (first[movement] < 0) | (second < 0)).all(axis=1)
-    return bool(same.any())
+    slots, cost = model.slots, np.zeros((model.slots.size,) * 4, bool)
+    for *traits, on in zip(_traits(model, a), _traits(model, b), model.ons, strict=True):
+        first, second = (
+            slots.matrix(x, -1) if on == "links" else np.diag(x + 1) - 1 for x in traits
+        )
+        cost |= differing(first, second) & (first >= 0)[:, :, None, None] & (second >= 0)
+    return next(embeddings(cost, 0), None) is not None
 
 
 def _traits(model: Model, group: Group) -> list[NDArray[np.intp]]:

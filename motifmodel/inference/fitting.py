@@ -14,6 +14,7 @@ from motifmodel.inference.optimiser import TOLERANCE, Estimate, estimates, hessi
 from motifmodel.model.likelihood import Model, Statistics
 from motifmodel.model.subgraphs import Group, Parameters
 
+_ENOUGH = 64  # instances, for the parameters of a template: more would only take longer
 _GENTLE_PENALTY = 4.0  # a mismatch then costs about what two or three links gain
 _ROUGH_TOLERANCE = 1e-3  # on the gradient: it leaves about 1e-5 of score for each instance
 
@@ -65,13 +66,15 @@ def rescore(model: Model, group: Group) -> Group:
 
 
 def refit_gently(model: Model, group: Group) -> Group:
-    """Fit all parameters, but hold back the penalties.
+    """Fit the parameters of a template, but hold back the penalties. The group is not scored.
 
     A few identical instances would give a template that matches nothing but themselves.
     """
-    group = refit(model, group)
-    steep = {x: _GENTLE_PENALTY for x in model.penalties if group.parameters[x] > _GENTLE_PENALTY}
-    return refit(model, Group(group.members, group.parameters | steep), steep) if steep else group
+    some = group.members[:: -(-len(group.members) // _ENOUGH) or 1]
+    parameters = refit_roughly(model, Group(some, group.parameters), ()).parameters
+    if steep := {x: _GENTLE_PENALTY for x in model.penalties if parameters[x] > _GENTLE_PENALTY}:
+        parameters = refit_roughly(model, Group(some, parameters | steep), steep).parameters
+    return Group(group.members, parameters)
 
 
 class Fitted(NamedTuple):

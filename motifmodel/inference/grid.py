@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from motifmodel.arguments import LARGEST_LISTED
 from motifmodel.errors import InputError
 from motifmodel.inference.best_alignment import Optimum
 from motifmodel.inference.fitting import refit, rescore
@@ -23,10 +24,11 @@ def optimise_on_grid(
     space: Space, rng: np.random.Generator, _: Settings, jobs: Jobs, *, fixed: Parameters
 ) -> Optimum:
     """The best alignment of the grid, with its free parameters then fitted off the grid."""
-    if len(space) > MAX_CANDIDATES:
+    if space.grown or len(space) > MAX_CANDIDATES:
         raise InputError(
             f"--method pairwise holds a matrix of all pairs of candidates and takes up to "
-            f"{MAX_CANDIDATES:,} of them, not {len(space):,}: use the default method."
+            f"{MAX_CANDIDATES:,} of them, with {LARGEST_LISTED} nodes at most: "
+            "use the default method."
         )
     table = space.part(0)
     axes = {"sigma": space.model.sigma0 + np.linspace(0.3, 3, 10), "mu": np.linspace(0.5, 5, 10)}

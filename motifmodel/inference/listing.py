@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from motifmodel.inference.catalogue import Rule
 from motifmodel.inference.description import as_matrix, by_position, fitted_motif
+from motifmodel.inference.excess import TIE
 from motifmodel.inference.fitting import conclude
 from motifmodel.inference.ranks import Ranking, z_score
 from motifmodel.inference.surveys import BUNDLE_Q, Counts, Survey, chance_counts, rising
@@ -16,6 +17,7 @@ from motifmodel.model.subgraphs import Group
 from motifmodel.records import Motif
 
 _ANY_LEVELS = "These are all copies of one shape, whatever their signs, weights or labels."
+_PARTLY = "Of its overlapping matches, exact or not, only the best of each link were counted."
 _WORST_Q = 0.5  # no default list may be mostly chance
 
 
@@ -40,13 +42,14 @@ def listed_motif(
     fdr: float | None,
 ) -> Motif:
     """Cut the disjoint matches at ``fdr``, or where they stop standing out from chance."""
-    study, (every, disjoint) = survey.study, survey.real[index]
+    study, seen, disjoint = survey.study, survey.real[index], survey.real[index].disjoint
     model, q = study.model, q_values(counts.disjoint[:, :-1], fitted=rule.is_family)
-    usual = rule.wide if rule.is_family else len(q)
+    standing = disjoint.merit >= min(rule.wide, rule.dangling) - TIE
+    usual = max(int(standing.sum()), 1) if rule.is_family else len(q)
     limit = fdr if fdr is not None else _WORST_Q if rule.is_family else BUNDLE_Q
     within = int(np.count_nonzero(q[: usual if fdr is None else None] <= limit))
     count = within or usual
-    members = study.real.subgraphs(disjoint.ids[:count], disjoint.nodes[:count])
+    members = study.real.subgraphs(disjoint.nodes[:count])
     motif = fitted_motif(study.network, model, conclude(model, Group(members, rule.parameters)))
     scored = zip(motif.instances, rule.field.log_ratio(members), q, strict=False)
     instances = tuple(replace(x, score=float(score), q_value=float(q)) for x, score, q in scored)
@@ -60,8 +63,10 @@ def listed_motif(
             f"No instance has a q-value within {limit:g}; the least is {q[0]:.2g}. The consensus "
             f"is that of the best {count:,} matches, and --fdr 1 lists them."
         )
+    notes = [note, *[_ANY_LEVELS] * bool(model.terms and not rule.is_family)]
+    notes += [_PARTLY] * (study.real.grown and not rule.whole)
     chance = counts.disjoint[:, count - 1]
-    z = z_score(count, chance) if rule.is_family else z_score(len(every.ids), counts.every)
+    z = z_score(count, chance) if rule.is_family else z_score(seen.matches, counts.every)
     statistic = "scaled excess of matches"
     return replace(
         motif,
@@ -72,5 +77,5 @@ def listed_motif(
         ),
         field=as_matrix(model.slots.matrix(rule.field.links)),
         terms=terms,
-        notes=(note, *[_ANY_LEVELS] * bool(model.terms and not rule.is_family), *motif.notes),
+        notes=(*notes, *motif.notes),
     )

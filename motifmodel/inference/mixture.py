@@ -3,10 +3,12 @@
 A subgraph comes from one template, in one of the n! node orders. Each link or level is then drawn
 from that template's own probabilities, which have Dirichlet priors. Both choices are summed over,
 so the bound on the evidence rewards a second template only for what node orders cannot explain.
+Large subgraphs come aligned, and the sum over the orders near their own is still a lower bound.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,8 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, gammaln
 
+from motifmodel.model.alignments import Alignments, alignments
 from motifmodel.model.likelihood import Model
 from motifmodel.model.subgraphs import Subgraphs
+from motifmodel.network.symmetry import symmetry_count
+from motifmodel.search.orders import LARGEST_TRIED
 
 _STEPS, _TOLERANCE = 40, 0.02  # the bound is then settled to far less than decides a split
 _FAVOUR = 10.0  # in instances: a position is expected to have its own level about nine times in ten
@@ -33,13 +38,18 @@ class Mixture(NamedTuple):
     """The number of its likeliest node order there."""
 
 
+def mixed_orders(model: Model) -> Alignments:
+    return alignments(model.slots, LARGEST_TRIED)
+
+
 class Sample:
     """Subgraphs with their links and levels one-hot. Self-links are left out."""
 
     def __init__(self, model: Model, subgraphs: Subgraphs) -> None:
         slots = model.slots
         links = np.where(slots.rows == slots.columns, -1, subgraphs.links.astype(int))
-        self._places = model.places
+        self._slots, self._left_out = slots, -mixed_orders(model).log_share
+        self._places = mixed_orders(model).places(model.ons)
         self._seen = []
         for levels in (links, *subgraphs.levels):
             used = np.unique(levels[levels >= 0])
@@ -63,8 +73,9 @@ class Sample:
             shares, penalty = _posterior(sizes[None], *_flat(len(sizes)))
             fits = []
             for index, template in enumerate(templates):
-                fit, cost = self._log_likelihoods(template, shapeless and index == len(sizes) - 1)
-                fits.append(fit + np.float32(shares[0, index]))
+                pooled = shapeless and index == len(sizes) - 1  # it fits alike in every order
+                fit, cost = self._log_likelihoods(template, pooled)
+                fits.append(fit + np.float32(shares[0, index] + pooled * self._left_out))
                 penalty += cost
             joint = np.concatenate(fits, axis=1)
             top = joint.max(axis=1, keepdims=True)
@@ -77,8 +88,8 @@ class Sample:
             templates, sizes = [self._recount(x) for x in each], np.array([x.sum() for x in each])
         # The bound covers one maximum, and each other order of a template's roles is one more.
         for links, *_ in templates[: len(templates) - shapeless]:
-            likely = (2 * links[:, -1] > links.sum(axis=1))[self._places[0]]
-            evidence += np.log(len(likely) / (likely == likely[0]).all(axis=1).sum())
+            likely = self._slots.matrix(2 * links[:, -1] > links.sum(axis=1))
+            evidence += math.log(math.factorial(len(likely)) / symmetry_count(likely))
         by_home = joint.reshape(len(joint), len(sizes), -1)
         homes = np.logaddexp.reduce(by_home, axis=2).argmax(axis=1)
         return Mixture(evidence, homes, by_home[np.arange(len(joint)), homes].argmax(axis=1))

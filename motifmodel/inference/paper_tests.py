@@ -49,11 +49,6 @@ def similarity_test(study: Study, group: Group, samples: int, jobs: Jobs, label:
 
 
 def _plain(study: Study, sigma0: float) -> Study:
-    candidates, size = study.real.candidates, study.model.slots.size
-    if len(candidates.sizes) > 1:
-        study = replace(
-            study, real=replace(study.real, candidates=replace(candidates, sizes=[size]))
-        )
     return study.scored_by(Model(study.model.slots, float(sigma0)))
 
 
@@ -69,8 +64,8 @@ def _similarity(study: Study, members: Subgraphs, parameters: Parameters, index:
         return _short_search(study.real, parameters, rng, 12)
     links = rng.random(members.w.shape) < expit(logit(members.w) + study.model.sigma0)
     table = Table(study.model, replace(members, links=links.astype(np.uint8)))
-    return best_score([table], parameters, rng, 4)
+    return best_score(table, parameters, rng, 4)
 
 
 def _short_search(space: Space, at: Parameters, rng: np.random.Generator, starts: int) -> float:
-    return best_score(map(space.part, range(space.parts)), at, rng, starts) if len(space) else 0.0
+    return best_score(space, at, rng, starts) if len(space) else 0.0

@@ -11,12 +11,15 @@ from numpy.typing import NDArray
 
 from motifmodel.inference.excess import excess_of, reaching
 from motifmodel.network.packing import overlapping
+from motifmodel.network.patterns import dangling_roles
+from motifmodel.network.symmetry import differing, embeddings
 from motifmodel.search.bundles import MOST_BUNDLED
-from motifmodel.search.sightings import Matched
+from motifmodel.search.matching import Matched
 
 NETWORKS = 5
 """About as many randomised networks as guide a search, so that its thresholds apply."""
 _MISSED = 0.15  # for each copy found, at a noise of 0.1 to 0.15 in the planted benchmark
+_MOST_TRIED = 500  # places of a small shape in a large one: more are symmetric images of these
 
 
 class Presence(NamedTuple):
@@ -31,10 +34,8 @@ class Presence(NamedTuple):
 
 def _holds(large: NDArray[np.bool_], small: NDArray[np.bool_]) -> bool:
     """Whether some roles of the large shape are a candidate, within two links of the small one."""
-    roles = np.array(list(itertools.permutations(range(len(large)), len(small))))
-    parts = large[roles[:, :, None], roles[:, None]]
-    candidate = ((parts | parts.transpose(0, 2, 1)).sum(axis=2) >= 2).all(axis=1)
-    return bool((candidate & ((parts != small).sum(axis=(1, 2)) <= 2)).any())
+    places = itertools.islice(embeddings(differing(small, large), 2), _MOST_TRIED)
+    return any(not dangling_roles(large[np.ix_(roles, roles)]).any() for roles in places)
 
 
 class Containment:
@@ -63,14 +64,17 @@ class Containment:
             return None
         held = [np.any(masks, axis=0) for masks in zip(*inside.values(), strict=True)]
         real, *null = (x.take(~mask) for x, mask in zip(self._small.matches, held, strict=True))
-        left, chance_left = len(real.ids), np.mean([len(each.ids) for each in null])
-        taken, chance_taken = held[0].sum(), np.mean([mask.sum() for mask in held[1:]])
+        left, chance_left = real.weight.sum(), np.mean([each.weight.sum() for each in null])
+        taken, *chance = (
+            x.weight @ mask for x, mask in zip(self._small.matches, held, strict=True)
+        )
+        chance_taken = np.mean(chance)
         # The larger motifs miss some of their own copies, and the parts of those are left too.
         disjoint, merits = real.disjoint().merit, [each.disjoint().merit for each in null]
         missed = _MISSED * max(len(self._small.matches[0].disjoint().ids) - len(disjoint), 0)
-        chance = reaching(disjoint, np.concatenate(merits)) / len(null) + missed
+        reached = reaching(disjoint, np.concatenate(merits)) / len(null) + missed
         excess = (
-            excess_of(np.arange(1, len(disjoint) + 1), chance).max(initial=0),
+            excess_of(np.arange(1, len(disjoint) + 1), reached).max(initial=0),
             excess_of(left, chance_left + _MISSED * max(taken - chance_taken, 0)),
         )
         if (
@@ -79,4 +83,4 @@ class Containment:
             or chance_taken > chance_left + 1
         ):
             return None
-        return max(inside, key=lambda index: inside[index][0].sum())
+        return max(inside, key=lambda index: self._small.matches[0].weight @ inside[index][0])

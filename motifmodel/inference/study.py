@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from motifmodel.arguments import LARGEST_LISTED
 from motifmodel.errors import InputError
 from motifmodel.inference.budget import capacity
 from motifmodel.inference.sigma0 import fit_sigma0
@@ -14,8 +15,7 @@ from motifmodel.network.graph import Network
 from motifmodel.network.sampling import estimate_candidates
 from motifmodel.nulls import Degrees, Null
 from motifmodel.nulls.copies import draw
-from motifmodel.runtime.streams import stream
-from motifmodel.search.space import Candidates, Space, candidate_sizes
+from motifmodel.search.space import Space, candidate_sizes
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,15 @@ class Study:
 
     @property
     def total(self) -> int:
-        """The real network's candidates: an estimate if only a share of them is searched."""
-        exact = self.real.candidates.share == 1
-        return len(self.real) if exact else round(_estimate(self.network, self.model))
+        """The real network's candidates: an estimate if they are not listed, or 0 if unknown."""
+        if not self.real.grown:
+            return len(self.real)
+        return round(_estimate(self.network, self.model)) if self.size <= LARGEST_LISTED else 0
+
+    @property
+    def rows(self) -> int:
+        """About how many subgraphs of one network are held at a time."""
+        return 3 * self.network.link_count if self.real.grown else len(self.real)
 
     @property
     def size(self) -> int:
@@ -57,8 +63,7 @@ class Study:
         copy, w = self.copy(name, index), self.real.probabilities
         if not np.array_equal(copy.degrees(), self.network.degrees()):  # a user's null may not
             w = self.null.link_probabilities(copy, "maxent" if w.model == "maxent" else "auto")
-        seed = stream(self.seed, f"{name} sample", index).integers(1 << 62)
-        return Space(replace(self.real.candidates, network=copy, seed=seed), w, self.model)
+        return replace(self.real, network=copy, probabilities=w)
 
     def scored_by(self, model: Model) -> Study:
         return replace(self, real=replace(self.real, model=model))
@@ -78,26 +83,24 @@ def prepare(
     link_model: str = "auto",
     budget: float = 4e9,
     randomised: bool = True,
-    tabled: bool = False,
+    listed: float = np.inf,
+    loose: bool = False,
 ) -> Study:
-    """Take all candidates, or the share that ``budget`` bytes hold, and set σ₀.
+    """List the candidates, or grow matches if there are more than ``listed`` or ``budget`` holds.
 
-    ``sigma0`` is a number, or whose networks decide it: those of the ``"paper"`` or the ``"null"``.
-    Those that are ``randomised`` must fit too if they will be searched, and all as whole tables
-    if the search is ``tabled``.
+    The choice is made once, for the real network and for those that are ``randomised``, if any
+    will be searched. ``loose`` matches need not be candidates, and are always grown. ``sigma0``
+    is a number, or whose networks decide it: those of the ``"paper"`` or the ``"null"``.
     """
-    if min(sizes := candidate_sizes(model)) < 3:
+    if min(candidate_sizes(model)) < 3:
         raise InputError("--empty-roles needs 4 nodes or more: two nodes are not a candidate.")
-    null = null or Degrees()
-    largest = _estimate(network, model)
-    if randomised:
-        largest = max(largest, _estimate(draw(null, network, seed, "survey", 0), model))
-    share = min(1.0, capacity(budget, model.slots, tabled) / max(largest, 1))
-    candidates = Candidates(network, sizes, share, stream(seed, "real").integers(1 << 62))
-    study = Study(
-        Space(candidates, null.link_probabilities(network, link_model), model), null, seed
-    )
+    null, most = null or Degrees(), min(listed, capacity(budget, model.slots))
+    grown = loose or model.slots.size > LARGEST_LISTED or _estimate(network, model) > most
+    if randomised and not grown:
+        grown = _estimate(draw(null, network, seed, "survey", 0), model) > most
+    w = null.link_probabilities(network, link_model)
+    study = Study(Space(network, w, model, grown), null, seed)
     if isinstance(sigma0, str):
         source = study.like_the_paper() if sigma0 == "paper" else study
-        sigma0 = fit_sigma0(study.real, lambda index: source.copy("sigma0", index))
+        sigma0 = fit_sigma0(study.real, lambda index: source.copy("sigma0", index), loose=loose)
     return study.scored_by(replace(model, sigma0=float(sigma0)))

@@ -18,7 +18,8 @@ from motifmodel.nulls.copies import closeness
 from motifmodel.records import Bundle, Control, Enrichment
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.bundles import Bundles, bundle
-from motifmodel.search.sightings import Observer, Sighting, count_copies
+from motifmodel.search.sightings import Observer, Sighting
+from motifmodel.search.space import Space
 
 BUNDLE_Q = 0.25
 """Bundles are listed by default while three in four of them are beyond chance."""
@@ -62,13 +63,16 @@ def chance_counts(null: NDArray[np.integer]) -> NDArray[np.float64]:
     return (null.sum(axis=0) + 1) / len(null)
 
 
+def _bundles(space: Space, seen: Sighting, shape: NDArray[np.bool_]) -> Bundles:
+    return bundle(space, seen.every, shape) if seen.bundles is None else seen.bundles
+
+
 def _count(study: Study, name: str, observe: Observer, marks: Any, index: int) -> list[Any]:
     space, found = study.randomised(name, index), []
-    for (every, disjoint), (merits, shape, scores) in zip(observe(space), marks, strict=True):
-        null = bundle(space, every, shape).score if len(scores) else scores
-        counts = reaching(np.append(merits, -np.inf), disjoint.merit).tolist()
-        score = float(disjoint.merit.clip(0).sum())
-        found.append([score, len(every.ids), counts, reaching(scores, null).tolist()])
+    for seen, (merits, shape, scores) in zip(observe(space), marks, strict=True):
+        null = _bundles(space, seen, shape).score if len(scores) else scores
+        counts = reaching(np.append(merits, -np.inf), seen.disjoint.merit).tolist()
+        found.append([*seen.totals, counts, reaching(scores, null).tolist()])
     return found
 
 
@@ -85,9 +89,7 @@ class Survey:
     @staticmethod
     def of(study: Study, observe: Observer, shapes: Sequence[NDArray[np.bool_]]) -> Survey:
         real = observe(study.real)
-        bundles = [
-            bundle(study.real, x.every, shape) for x, shape in zip(real, shapes, strict=True)
-        ]
+        bundles = [_bundles(study.real, x, shape) for x, shape in zip(real, shapes, strict=True)]
         return Survey(study, observe, shapes, real, bundles)
 
     def count(
@@ -111,7 +113,8 @@ class Survey:
             self.study.network.names,
             chance_counts(counts.bundles),
         )
-        q, sizes = rising(expected / np.arange(1, len(expected) + 1)), np.diff(found.matches.indptr)
+        q = rising(expected / np.arange(1, len(expected) + 1))
+        sizes = found.matches @ self.real[index].every.weight[: found.matches.shape[1]]
         return tuple(
             Bundle(
                 roles=tuple(tuple(names[node] for node in nodes) for nodes in found.roles(row)),
@@ -134,14 +137,15 @@ class Survey:
     ) -> Enrichment:
         """The test of a motif that enters the ``ranking`` as ``observed``."""
         test, seen = null_test(observed, ranking.null), self.real[index]
+        exact = self.study.real.are_copies(seen.every.nodes, self.shapes[index])
         return Enrichment(
             **vars(test) | fields,
             enriched=test.p_value <= ranking.alpha,
             tail_p_value=tail_p_value(observed, ranking.null),
             keeps=self.study.null.keeps(self.study.network),
             matches=listed or len(seen.disjoint.ids),
-            all_matches=len(seen.every.ids),
-            exact_matches=count_copies(self.study.real, seen.every, self.shapes[index]),
+            all_matches=seen.matches,
+            exact_matches=int(seen.every.weight @ exact),
             **_expectations(counts, listed),
         )
 

@@ -13,11 +13,14 @@ from jax import Array
 from jax.nn import logsumexp
 
 from motifmodel.ensembles.padding import size_class
-from motifmodel.inference.excess import Guides, best_cut, share_out
+from motifmodel.inference.excess import Cut, best_cut
+from motifmodel.inference.guides import Proposals, dangling_floors
 from motifmodel.inference.optimiser import Estimate, estimates, hessian, maximise
 from motifmodel.inference.study import Study
+from motifmodel.model.alignments import alignments
 from motifmodel.model.likelihood import Model
 from motifmodel.model.subgraphs import Parameters, Subgraphs
+from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.template_hits import Template, kernel_rows, log_ratios, matches
 
 _ROUNDS = 3  # of choosing and fitting: the parameters hardly move after them
@@ -34,40 +37,50 @@ class TemplateFit(NamedTuple):
     """The number of matches that the parameters were fitted to."""
 
 
-def fit_template(study: Study, template: Template, fixed: Container[str]) -> TemplateFit:
+def fit_template(
+    study: Study, template: Template, fixed: Container[str], jobs: Jobs
+) -> TemplateFit:
     """Alternate between choosing matches and maximising their likelihood.
 
     A term of which the template says nothing also takes its consensus from those matches.
     """
     fit = TemplateFit(template, {name: Estimate(x) for name, x in template.parameters.items()})
-    if all(name in fixed for name in template.parameters):
-        return fit
-    model, guides = study.model, Guides.of(study, study.real.parts)
-    most = max(_MOST_ENTRIES // len(model.slots.orders), 32)
-    for _ in range(_ROUNDS):
-        members = _evidence(study, guides, fit.template)
+    model, found = study.model, None
+    most = max(_MOST_ENTRIES // len(alignments(model.slots).orders), 32)
+    for _ in range(0 if all(name in fixed for name in template.parameters) else _ROUNDS):
+        if found is None or study.real.grown:
+            found = Proposals.of(study, [fit.template.wanted(model)], jobs)
+        members = _evidence(study, found, fit.template)
         if not len(members):
             break
         members = members[:: -(-len(members) // most)]
         each = zip(template.shares, members.level_counts(model), strict=True)
         shares = tuple(given if given.any() else counts / len(members) for given, counts in each)
         fit = maximum(model, template._replace(shares=shares), members, fixed)
-    return fit
+    if found is None or template.dangling == -np.inf:
+        return fit
+    cut, wanted = _cut(found, fit.template)[0], fit.template.wanted(model)
+    if cut.excess <= _LEAST_EXCESS:
+        return fit
+    (floor,) = dangling_floors(study, [wanted._replace(floor=cut.cost)], [cut], jobs)
+    return fit._replace(template=fit.template._replace(dangling=floor))
 
 
-def _evidence(study: Study, guides: Guides, template: Template) -> Subgraphs:
+def _cut(found: Proposals, template: Template) -> tuple[Cut, Subgraphs]:
+    real, null = found.shared([template.wanted(found.real.model)])
+    cut = best_cut(real.gains(0), null.gains(0), found.networks, wide=True)
+    return cut, real.members(0, cut.count)
+
+
+def _evidence(study: Study, found: Proposals, template: Template) -> Subgraphs:
     """The disjoint matches that stand out from chance, or all of them if under three do.
 
     Chance matches are many and loose: fitted along with the rest, they would drag μ to zero.
     """
-    space, field = study.real, template.field(study.model)
-    hits = matches(space, template, parts=1)
-    real, null = (share_out(table, [field]) for table in (space.part(0), guides.table))
-    cut = best_cut(real.gains(0), null.gains(0), guides.networks, wide=True)
-    standing = np.isin(hits.ids, real.members(0, cut.count).ids)
-    if cut.excess > _LEAST_EXCESS and standing.sum() >= 3:
-        return hits.take(standing).aligned(space)
-    return hits.disjoint(space).aligned(space)
+    hits, (cut, members) = matches(study.real, template, found.real), _cut(found, template)
+    standing = np.isin(hits.ids, members.ids)
+    clear = cut.excess > _LEAST_EXCESS and standing.sum() >= 3
+    return study.real.subgraphs((hits.take(standing) if clear else hits.disjoint()).nodes)
 
 
 def maximum(

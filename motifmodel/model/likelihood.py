@@ -17,6 +17,7 @@ from motifmodel.ensembles.independent import row_log_z
 from motifmodel.ensembles.padding import padded, size_class
 from motifmodel.ensembles.partition import Strings, mean_field
 from motifmodel.ensembles.quadrature import Quadrature
+from motifmodel.model.alignments import alignments
 from motifmodel.model.subgraphs import Group, Parameters, Subgraphs
 from motifmodel.terms import Coupling, Term
 from motifmodel.terms.base import MAX_PENALTY
@@ -116,8 +117,8 @@ class Model:
 
     @property
     def places(self) -> list[NDArray[Any]]:
-        """For each of the n! orders, where a subgraph's own slots and positions end up."""
-        return [self.slots.inverses[on == "links"] for on in self.ons]
+        """For each of the `alignments`, where a subgraph's own slots and positions end up."""
+        return alignments(self.slots).places(self.ons)
 
     def couplings(self, parameters: Parameters) -> tuple[Any, Any]:
         return self.ensemble.couplings(parameters, self.slots)
@@ -155,6 +156,12 @@ class Model:
         members, parameters = group.members, group.parameters
         links = np.asarray(mean_field(*self.couplings(parameters), members.consensus), float)
         return Field(links, self.level_fields(members.level_counts(self), parameters, len(members)))
+
+    def levelless(self, links: NDArray[np.float64]) -> Field:
+        """A field on the links alone, in which no term favours any level."""
+        positions = {"links": self.slots.count, "nodes": self.slots.size}
+        each = zip(self.terms, self.bases, strict=True)
+        return Field(links, tuple(np.zeros((positions[term.on], len(base))) for term, base in each))
 
     def level_fields(self, counts: Sequence[Any], parameters: Parameters, p: float) -> Any:
         return tuple(

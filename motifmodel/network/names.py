@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from motifmodel.network.graph import SIGNS
+from motifmodel.network.patterns import is_connected
 
 _Links = NDArray[np.bool_]
 
@@ -49,7 +50,7 @@ def name_of(pattern: ArrayLike, directed: bool, signs: ArrayLike | None = None) 
     that each link activates or represses, and that repeated roles agree.
     """
     links = _links(pattern)
-    if len(links) < 3 or not _is_connected(links):
+    if len(links) < 3 or not is_connected(links):
         return None
     if not directed:
         return _undirected(links | links.T)
@@ -93,10 +94,6 @@ def _links(pattern: ArrayLike) -> _Links:
 
 def _reach(links: _Links) -> _Links:
     return np.linalg.matrix_power(links | np.eye(len(links), dtype=bool), len(links))
-
-
-def _is_connected(links: _Links) -> bool:
-    return bool(_reach(links | links.T).all())
 
 
 def _spelled(number: int) -> str:
@@ -158,6 +155,6 @@ def _undirected(links: _Links) -> str | None:
     rim = links[np.ix_(~hubs, ~hubs)]
     if hubs.sum() == 2 and not rim.any():
         return f"linked pair with {size - 2} common neighbours"
-    if hubs.sum() == 1 and (rim.sum(axis=1) == 2).all() and _is_connected(rim):
+    if hubs.sum() == 1 and (rim.sum(axis=1) == 2).all() and is_connected(rim):
         return f"{size}-node wheel"
     return None

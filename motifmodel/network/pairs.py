@@ -40,7 +40,7 @@ def pair_key(a: int, b: int) -> int:
 
 
 @kernel
-def _home(key: int) -> int:
+def first_cell(key: int) -> int:
     return ((key ^ (key >> 29)) * 0x2545F4914F6CDD1D) >> 32
 
 
@@ -48,7 +48,7 @@ def _home(key: int) -> int:
 def find(keys: NDArray[np.int64], key: int) -> int:
     """The position that holds ``key``, or else the empty one where it belongs."""
     last = len(keys) - 1
-    at = _home(key) & last
+    at = first_cell(key) & last
     while keys[at] != key and keys[at] != EMPTY:
         at = (at + 1) & last
     return at
@@ -61,7 +61,7 @@ def remove(keys: NDArray[np.int64], key: int) -> None:
     gap = find(keys, key)
     at = (gap + 1) & last
     while keys[at] != EMPTY:
-        if (at - _home(keys[at])) & last >= (at - gap) & last:
+        if (at - first_cell(keys[at])) & last >= (at - gap) & last:
             keys[gap] = keys[at]
             gap = at
         at = (at + 1) & last

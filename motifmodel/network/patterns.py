@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,14 +16,45 @@ _Lookup = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.int32]]
 _LOOKUPS: WeakKeyDictionary[Network, _Lookup] = WeakKeyDictionary()
 
 
-def link_codes(network: Network, nodes: ArrayLike) -> NDArray[np.uint64]:
-    """One word per row of n nodes, with bit ``i * n + j`` set when node i links to node j."""
+def link_vectors(network: Network, nodes: ArrayLike, slot: NDArray[np.intp]) -> NDArray[np.uint8]:
+    """For each row of nodes, 1 at ``slot[i, j]`` if node i links to node j. -1 is no slot."""
     rows = as_rows(nodes)
-    if rows.shape[1] > 8:
-        raise ValueError(f"a link code holds at most 8 nodes, got {rows.shape[1]}")
-    codes = np.empty(len(rows), np.int64)
-    _read_codes(*_lookup(network), rows, codes)
-    return codes.view(np.uint64)
+    links = np.zeros((len(rows), slot.max() + 1), np.uint8)
+    _read_vectors(*_lookup(network), rows, np.ascontiguousarray(slot, np.int64), links)
+    return links
+
+
+def set_ids(nodes: NDArray[np.int32]) -> NDArray[np.int64]:
+    """A number for each row that does not depend on the order of its nodes."""
+    return hashed(nodes).sum(axis=1).view(np.int64)
+
+
+def distinct_sets(nodes: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The first row of each set of nodes."""
+    return nodes[np.sort(np.unique(set_ids(nodes), return_index=True)[1])]
+
+
+def dangling_roles(patterns: NDArray[Any]) -> NDArray[np.bool_]:
+    """For matrices (..., n, n), the roles with fewer than two neighbours."""
+    links = patterns.astype(bool) & ~np.eye(patterns.shape[-1], dtype=bool)
+    return np.count_nonzero(links | np.swapaxes(links, -1, -2), axis=-1) < 2
+
+
+def is_connected(pattern: NDArray[Any]) -> bool:
+    """Whether one matrix is, when direction is ignored."""
+    steps = (pattern + pattern.T > 0) | np.eye(len(pattern), dtype=bool)
+    return bool(np.linalg.matrix_power(steps, len(pattern)).all())
+
+
+def is_candidate(pattern: NDArray[Any]) -> bool:
+    return is_connected(pattern) and not dangling_roles(pattern).any()
+
+
+def hashed(values: NDArray[Any]) -> NDArray[np.uint64]:
+    """Whole numbers, scrambled so that sums of them hardly ever agree by chance."""
+    x = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ x >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+    return x ^ x >> np.uint64(29)
 
 
 def link_indices(network: Network, nodes: ArrayLike) -> NDArray[np.int32]:
@@ -68,31 +100,30 @@ def _index_links(
 
 
 @kernel
-def _read_codes(
+def _read_vectors(
     keys: NDArray[np.int64],
     links: NDArray[np.int32],
     loops: NDArray[np.int32],
     rows: NDArray[np.int32],
-    codes: NDArray[np.int64],
+    slot: NDArray[np.int64],
+    vectors: NDArray[np.uint8],
 ) -> None:
-    size = rows.shape[1]
     for row in range(len(rows)):
-        code = 0
-        for i in range(size):
+        for i in range(rows.shape[1]):
             a = rows[row, i]
             if a < 0:
                 continue
             if a >= len(loops):
                 raise IndexError("a node index lies outside the network")
-            code |= (loops[a] >= 0) << (i * size + i)
+            if slot[i, i] >= 0:
+                vectors[row, slot[i, i]] = loops[a] >= 0
             for j in range(i):
                 b = rows[row, j]
                 if b >= 0:
                     at = find(keys, pair_key(a, b))
                     way = 1 if a > b else 0
-                    code |= (links[at, way] >= 0) << (i * size + j)
-                    code |= (links[at, 1 - way] >= 0) << (j * size + i)
-        codes[row] = code
+                    vectors[row, slot[i, j]] = links[at, way] >= 0
+                    vectors[row, slot[j, i]] = links[at, 1 - way] >= 0
 
 
 @kernel

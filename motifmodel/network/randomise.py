@@ -25,7 +25,7 @@ from numpy.typing import NDArray
 
 from motifmodel.network.draws import Seed, new_state, uniform
 from motifmodel.network.graph import SIGNS, Network
-from motifmodel.network.pairs import EMPTY, _home, empty_table, find, ordered_key, remove
+from motifmodel.network.pairs import EMPTY, empty_table, find, first_cell, ordered_key, remove
 from motifmodel.runtime.kernels import kernel
 
 MOVES_PER_LINK = 20
@@ -375,8 +375,8 @@ def _try_moves(links: _Links, swaps: NDArray[np.int32], state: NDArray[np.uint64
         if 0 <= i + _AHEAD < len(swaps):
             one, other = swaps[i + _AHEAD, _ONE], swaps[i + _AHEAD, _OTHER]
             for end in (one, other):
-                _fetch(keys, _home(_key(links, end, nodes[one])) & (len(keys) - 1))
-                _fetch(keys, _home(_key(links, end, nodes[other])) & (len(keys) - 1))
+                _fetch(keys, first_cell(_key(links, end, nodes[one])) & (len(keys) - 1))
+                _fetch(keys, first_cell(_key(links, end, nodes[other])) & (len(keys) - 1))
         if i >= 0 and swaps[i, _LAST]:
             if i == start:
                 _try_swap(links, swaps[i, _ONE], swaps[i, _OTHER], state)

@@ -15,11 +15,13 @@ from motifmodel.arguments import pattern_size
 from motifmodel.errors import InputError
 from motifmodel.network.draws import Seed, new_state
 from motifmodel.network.graph import Network
+from motifmodel.network.neighbours import neighbours
 from motifmodel.network.walk import Walk, walk
 
 _SURVEY_STEPS = 6e7
 _STEPS_PER_SAMPLE = 100
 _STEPS_PER_SECOND = 2e8
+_TRIES = 6  # for a neighbour that is no member yet: a set that finds none is dropped
 _PROFILES: WeakKeyDictionary[Network, dict[int, Walk]] = WeakKeyDictionary()
 
 
@@ -50,6 +52,18 @@ def sample_candidates(
             "choose a smaller size or sample, or keep only the strongest links"
         )
     return walk(network, size, store=True, keep=keep, state=new_state(seed)).rows
+
+
+def connected_sets(network: Network, size: int, count: int, seed: Seed) -> NDArray[np.int32]:
+    """Up to ``count`` sets, each begun at a random link and grown by random members' neighbours."""
+    (node, starts, lists), rng = neighbours(network), np.random.default_rng(seed)
+    sets = rng.choice(lists, (count, 1)) if len(lists) else np.empty((0, 1), np.int32)
+    for members in range(1, size):
+        member = np.take_along_axis(sets, rng.integers(members, size=(len(sets), _TRIES)), axis=1)
+        drawn = lists[rng.integers(starts[member], starts[member + 1])]
+        fresh = (drawn[:, :, None] != sets[:, None]).all(axis=2)
+        sets = np.c_[sets, drawn[np.arange(len(sets)), fresh.argmax(axis=1)]][fresh.any(axis=1)]
+    return node[sets]
 
 
 def _plan(network: Network, size: int, share: float) -> tuple[NDArray[np.float64], float, float]:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
+from motifmodel.arguments import LARGEST_LISTED
 from motifmodel.records import Check, Instance, Record
 from motifmodel.reporting import (
     bundles,
@@ -57,7 +58,8 @@ class MotifView:
         self.brief = findings.is_brief(record, motif)
         self.statements = chance.statements(record, motif)
         self.links, self.directed = bundles.usual_links(motif), record.network.directed
-        most = MOST_BUNDLES_DRAWN_IN_BRIEF if self.brief else MOST_BUNDLES_DRAWN
+        tall = len(motif.consensus) > LARGEST_LISTED  # more would push the consensus out of sight
+        most = MOST_BUNDLES_DRAWN_IN_BRIEF if self.brief or tall else MOST_BUNDLES_DRAWN
         self.bundles = [
             (x, Markup(svg(bundle_shapes(motif, x, directed), f"Bundle {number}.{rank}")))
             for rank, x in enumerate(motif.bundles[:most], 1)

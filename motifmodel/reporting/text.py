@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -44,6 +45,17 @@ def role_name(role: int) -> str:
 
 def link_name(source: int, target: int, directed: bool) -> str:
     return f"{role_name(source)}{'->' if directed else '--'}{role_name(target)}"
+
+
+def duration(seconds: float) -> str:
+    """Rounded as befits an estimate.
+
+    >>> duration(12), duration(100), duration(9000)
+    ('15 s', '2 min', '2.5 h')
+    """
+    if seconds < 55:
+        return f"{5 * math.ceil(seconds / 5)} s"
+    return f"{round(seconds / 60)} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

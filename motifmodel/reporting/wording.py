@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import fmean, pstdev
 from typing import NamedTuple
 
+from motifmodel.arguments import LARGEST_LISTED
 from motifmodel.records import Check, Enrichment, Instance, Motif, NullTest, Record, TermFit
 from motifmodel.reporting.census_wording import census_counts
 from motifmodel.reporting.text import counted, link_name, percent, role_name
@@ -74,6 +75,11 @@ def network_counts(record: Record) -> str:
 def candidates_line(record: Record) -> str:
     if record.command == "census":
         return census_counts(record.classes)
+    if grown := [size for size, proposer in record.proposers.items() if proposer == "grown"]:
+        where = f" at n = {', '.join(grown)}" * (len(record.proposers) > 1)
+        known = record.candidates and max(map(int, grown)) <= LARGEST_LISTED
+        total = f"about {counted(record.candidates, 'candidate subgraph')}; " if known else ""
+        return f"{total}matches were grown in the graph{where}, not taken from a list"
     if record.sampled_share >= 1:
         return counted(record.candidates, "candidate subgraph")
     return (

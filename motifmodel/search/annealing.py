@@ -26,6 +26,7 @@ from jax import Array, lax
 from motifmodel.ensembles.independent import paired_log_z
 from motifmodel.ensembles.partition import mean_field, string_exponent
 from motifmodel.ensembles.quadrature import coarse_log_z
+from motifmodel.model.alignments import nearby_orders
 from motifmodel.model.likelihood import Model
 from motifmodel.model.subgraphs import Parameters
 from motifmodel.search.eviction import NEVER, best_row, pick, reseat
@@ -118,9 +119,7 @@ def _rearrange(model: Model, uniform: Array, pool: Pool, fields: _Fields) -> Poo
 
     Orders with the same mismatch are told apart by a cheap likeness of log Z, and by chance.
     """
-    orders = model.slots.orders
-    moved = np.count_nonzero(orders != orders[0], axis=1)
-    orders = orders[moved <= (4 if model.slots.size <= 5 else 3)]
+    orders = nearby_orders(model.slots.size, 4 if model.slots.size <= 5 else 3)
     slots, *positions = model.movements(np.argsort(orders, axis=1))
     # All is relative to the present order: ties are then settled near zero, where floats are dense.
     gains = tuple(gain[x] - gain for gain, x in zip(fields.gains, positions, strict=True))

@@ -17,7 +17,9 @@ from scipy.special import gammaln
 
 from motifmodel.ensembles import Slots
 from motifmodel.network.covering import cover
-from motifmodel.search.sightings import Matched
+from motifmodel.network.patterns import hashed
+from motifmodel.network.symmetry import pair_colours, tiers_of
+from motifmodel.search.matching import Matched
 from motifmodel.search.space import Space
 
 MOST_BUNDLED = 200_000
@@ -65,20 +67,13 @@ def _symmetries(slots: Slots, links: bytes) -> tuple[NDArray[np.intp], NDArray[n
     """Each role's tier, and a number for each pair of tiers that symmetries of the shape keep."""
     vector = np.frombuffer(links, bool) & (slots.rows != slots.columns)
     shape = slots.matrix(vector)
-    both = np.hstack([shape, shape.T])
-    tiers = (both[:, None] == both).all(axis=2).argmax(axis=1)
-    moved = tiers[slots.orders[(vector[slots.permutations] == vector).all(axis=1)]]
-    return tiers, (moved[:, :, None] * slots.size + moved[:, None]).min(axis=0)
+    return tiers_of(shape), np.unique(pair_colours(shape), return_inverse=True)[1].reshape(
+        shape.shape
+    )
 
 
 def _ones(rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
     return sparse.csr_array((np.ones(len(rows), bool), (rows, columns)), shape)
-
-
-def _hashed(values: NDArray[Any]) -> NDArray[np.uint64]:
-    x = (values.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ x >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
-    return x ^ x >> np.uint64(29)
 
 
 def _merged(matches: Any, places: Any, lacking: Any, tiers: Any, relations: Any) -> tuple[Any, Any]:
@@ -90,14 +85,12 @@ def _merged(matches: Any, places: Any, lacking: Any, tiers: Any, relations: Any)
     entries = places.tocoo()
     item, (tier, node) = entries.row, np.divmod(entries.col, width // size)
     held = np.zeros((items, size), np.uint64)
-    np.add.at(held, (item, tier), _hashed(node))
+    np.add.at(held, (item, tier), hashed(node))
     # A key says which nodes stand in which relation to the tier that varies.
     others = (relations * (width + 1) + relations.diagonal()[:, None]).astype(np.uint64)
-    sums = [
-        _hashed(held[:, kinds[kinds != t]] + others[t, kinds[kinds != t]]).sum(1) for t in kinds
-    ]
+    sums = [hashed(held[:, kinds[kinds != t]] + others[t, kinds[kinds != t]]).sum(1) for t in kinds]
     alone = matches @ (lacking @ (tiers[:, None] == kinds)) > 0
-    keys = np.transpose(sums) + alone * _hashed(np.arange(alone.size)).reshape(alone.shape)
+    keys = np.transpose(sums) + alone * hashed(np.arange(alone.size)).reshape(alone.shape)
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     group = group.reshape(items, len(kinds))
     sizes = np.bincount(group.ravel(), np.repeat(np.diff(matches.indptr), len(kinds)))
@@ -119,7 +112,7 @@ def bundle(space: Space, every: Matched, shape: NDArray[np.bool_]) -> Bundles:
     """``shape`` holds the motif's likely links, by slot."""
     slots, count = space.model.slots, space.network.node_count
     tiers, relations = _symmetries(slots, np.asarray(shape, bool).tobytes())
-    found = space.subgraphs(every.ids[:MOST_BUNDLED], every.nodes[:MOST_BUNDLED], np.float32)
+    found = space.subgraphs(every.nodes[:MOST_BUNDLED], np.float32)
     row, role = np.nonzero(found.nodes >= 0)
     places = _ones(
         row, tiers[role] * count + found.nodes[row, role], (len(found), slots.size * count)

@@ -7,6 +7,7 @@ candidates inside it, which is the same after one round and does not depend on t
 
 from __future__ import annotations
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from motifmodel.network.extension import extend_sets
 from motifmodel.network.graph import Network
-from motifmodel.network.patterns import link_codes, link_indices
+from motifmodel.network.patterns import link_indices, link_vectors
 from motifmodel.network.sampling import estimate_candidates, sample_candidates
 from motifmodel.records import GrownPattern
 
@@ -61,11 +62,9 @@ def grow_patterns(
 
 
 def _linked_pairs(network: Network, sets: NDArray[np.int32]) -> NDArray[np.int8]:
-    codes, size = link_codes(network, sets), sets.shape[1]
-    pairs = np.zeros(len(sets), np.int8)
-    for i in range(size):
-        for j in range(i):
-            pairs += codes & np.uint64(1 << (i * size + j) | 1 << (j * size + i)) != 0
+    slot, pairs = np.array([[-1, 0], [1, -1]]), np.zeros(len(sets), np.int8)
+    for ends in combinations(range(sets.shape[1]), 2):
+        pairs += link_vectors(network, sets[:, ends], slot).any(axis=1)
     return pairs
 
 

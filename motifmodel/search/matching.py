@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +12,14 @@ from numpy.typing import NDArray
 from motifmodel.ensembles.independent import MAX_FIELD, row_log_z
 from motifmodel.model.likelihood import Field, Model
 from motifmodel.model.subgraphs import Group, Subgraphs
+from motifmodel.network.packing import pack
+from motifmodel.network.patterns import dangling_roles
+from motifmodel.runtime.caching import lazy
 from motifmodel.search.orders import Kinds
 
 SEARCH_MU = (0.02, 25.0)
 """At μ = 0 every node order scores the same, and beyond 25 no mismatch is ever accepted."""
+_ROUNDING = 1e-3  # of single precision, on a sum of logarithms
 
 
 class Table:
@@ -30,30 +34,52 @@ class Table:
         self._single = replace(subgraphs, w=subgraphs.w.astype(np.float32, copy=False))
         self._null = model.null_log_z(self._single)
 
+    @staticmethod
+    def by_ceiling(model: Model, subgraphs: Subgraphs) -> Table:
+        """The most improbable first, so that a floor cuts most of the table off."""
+        return Table(model, subgraphs[np.argsort(-_improbability(subgraphs), kind="stable")])
+
     def __len__(self) -> int:
         return len(self.subgraphs)
 
-    @cached_property
+    @lazy
     def null_ratio(self) -> NDArray[np.float32]:
         """log(P_σ₀ / P_0) of each candidate."""
         links = self.subgraphs.links.sum(axis=1, dtype=np.float32)
         return np.float32(self.model.sigma0) * links - self._null
 
-    def match(self, field: Field) -> Matches:
-        """`Field.log_ratio` of each candidate in its best order, but against P_σ₀."""
-        links, kind = np.clip(field.links, -MAX_FIELD, MAX_FIELD), self.kinds.of_row
-        orders, places, reward = self.kinds.best(field._replace(links=links - self.model.sigma0))
-        log_z = row_log_z(self._single.w, np.expm1(links).astype(np.float32)[places], kind)
-        return Matches(self, reward[kind] + self._null - log_z, orders)
+    @lazy
+    def ceiling(self) -> NDArray[np.float32]:
+        """−log P_0 of each candidate. No law gives it a probability above 1, or so more merit."""
+        return _improbability(self._single)
 
-    def copies(self, pattern: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """Which candidates have just these links in some node order, self-links aside."""
-        slots = self.model.slots
-        reward = (2.0 * pattern - 1) * (slots.rows != slots.columns)
-        terms = zip(self.subgraphs.levels, self.model.bases, strict=True)
-        ignored = tuple(np.zeros((levels.shape[1], len(base))) for levels, base in terms)
-        best = self.kinds.best(Field(reward, ignored))[2]
-        return (best > np.count_nonzero(reward > 0) - 0.5)[self.kinds.of_row]
+    @lazy
+    def dangling(self) -> NDArray[np.bool_]:
+        """Which rows have a node with fewer than two neighbours, and so are no candidates."""
+        roles = dangling_roles(self.model.slots.matrix(self.kinds.links)).sum(axis=1)
+        return roles[self.kinds.of_row] > (self.subgraphs.nodes < 0).sum(axis=1)
+
+    def match(self, field: Field, floor: float = -np.inf) -> Matches:
+        """`Field.log_ratio` of each candidate in its best order, but against P_σ₀.
+
+        Rows whose ratio to P_0 cannot reach the ``floor`` may be skipped, and then gain −∞.
+        """
+        links, rows = np.clip(field.links, -MAX_FIELD, MAX_FIELD), len(self)
+        if floor > -np.inf and rows:
+            terms = sum(gain.max(axis=1, initial=0).sum() for gain in field.levels)
+            hopeful = self.ceiling >= floor - terms - _ROUNDING
+            rows = (rows - int(hopeful[::-1].argmax())) * int(hopeful.any())
+        kind, gain = self.kinds.of_row[:rows], np.full(len(self), -np.inf, np.float32)
+        rewards = field._replace(links=links - self.model.sigma0)
+        orders, places, reward = self.kinds.best(rewards, kind if rows < len(self) else None)
+        log_z = row_log_z(self._single.w[:rows], np.expm1(links).astype(np.float32)[places], kind)
+        gain[:rows] = reward[kind] + self._null[:rows] - log_z
+        return Matches(self, gain, orders)
+
+
+def _improbability(subgraphs: Subgraphs) -> NDArray[np.float32]:
+    chance = np.abs(subgraphs.w - (1 - subgraphs.links))
+    return -np.einsum("ij->i", np.log(chance, out=chance))
 
 
 class Matches(NamedTuple):
@@ -71,6 +97,35 @@ class Matches(NamedTuple):
         """The rows that gain more than ``threshold``, best first."""
         rows = np.flatnonzero(self.gain > threshold)
         return rows[np.argsort(-self.gain[rows])]
+
+
+class Matched(NamedTuple):
+    """Matches, best first."""
+
+    ids: NDArray[np.int64]
+    nodes: NDArray[np.int32]  # by role
+    merit: NDArray[Any]
+    weight: NDArray[np.int64]
+    """The matches that each row stands for: more than 1 where exact copies were thinned."""
+
+    @staticmethod
+    def of(matches: Matches, rows: NDArray[np.intp], merit: NDArray[Any]) -> Matched:
+        table, order = matches.table, np.argsort(-merit, kind="stable")
+        rows = rows[order]
+        orders = matches.orders[table.kinds.of_row[rows]]
+        nodes = np.take_along_axis(table.subgraphs.nodes[rows], orders, axis=1)
+        return Matched(table.subgraphs.ids[rows], nodes, merit[order], np.ones(len(rows), int))
+
+    @staticmethod
+    def ranked(parts: Sequence[Matched]) -> Matched:
+        joined = Matched(*map(np.concatenate, zip(*parts, strict=True)))
+        return joined.take(np.argsort(-joined.merit, kind="stable"))
+
+    def take(self, rows: Any) -> Matched:
+        return Matched(*(column[rows] for column in self))
+
+    def disjoint(self) -> Matched:
+        return self.take(pack(self.nodes, np.arange(len(self.ids))))
 
 
 def bounded(group: Group) -> Group:

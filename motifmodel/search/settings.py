@@ -37,8 +37,14 @@ class Settings:
     dear_table: int = 200_000
     # Beyond this many candidates, half the restarts keep the time in bounds.
     large_table: int = 20_000
-    # The best chain meets each part of the candidates twice, within this many rounds or one pass.
-    most_visits: int = 48
+    # The last rounds of the best chain: with few instances; with many, or without a list; and with
+    # both, where each round meets other candidates and so goes on gaining.
+    refining: tuple[int, int, int] = (3, 8, 16)
+    # Without a list, so many of a restart's best chains go on from the pool to the whole network.
+    spread: int = 2
+    # The share of the members that growth then has to avoid is drawn from this range. A few leave
+    # room for other packings, and with most it fills the gaps.
+    standing: tuple[float, float] = (0.3, 0.9)
     # A pool is chosen by gain less this share of what the candidate would evict, since the best
     # gains crowd around a few hubs.
     eviction_charge: float = 0.6

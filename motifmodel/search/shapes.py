@@ -2,42 +2,65 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from motifmodel.ensembles import Slots
-from motifmodel.model.likelihood import Field, Model
-from motifmodel.model.subgraphs import Subgraphs
-from motifmodel.search.matching import Table
-from motifmodel.search.orders import Kinds
+from motifmodel.network.counting import SIZES, count_patterns, estimate_steps
+from motifmodel.network.patterns import dangling_roles
+from motifmodel.network.symmetry import pattern_codes
+from motifmodel.search.orders import row_keys
+from motifmodel.search.space import Space
+
+_CENSUS_STEPS = 1.5e9  # about four seconds for each network
 
 
-def shape_of(slots: Slots, consensus: NDArray[np.floating]) -> NDArray[np.bool_]:
+def shape_of(slots: Slots, consensus: NDArray[Any]) -> NDArray[np.bool_]:
     """The links that most instances have."""
     return (consensus >= 0.5) & (slots.rows != slots.columns)
 
 
-def shape_codes(slots: Slots, links: NDArray[Any]) -> NDArray[np.uint64]:
-    """The same number for patterns of the same shape: their links, as bits, in a standard order.
+class Shapes(NamedTuple):
+    """Shapes by rising code, each with one of its patterns and its number of copies."""
 
-    That is the best order in a fixed field of large whole numbers, whose sums hardly ever tie.
-    """
-    links = (links * (slots.rows != slots.columns)).astype(np.uint8)
-    model, rows = Model(slots), np.arange(len(links))
-    kinds = Kinds(model, Subgraphs(rows, rows, links, rows))  # type: ignore[arg-type]
-    _, places, _ = kinds.best(
-        Field(np.random.default_rng(0).integers(1 << 17, size=slots.count).astype(float))
+    codes: NDArray[np.uint64]
+    links: NDArray[np.bool_]
+    copies: NDArray[np.float64]
+
+    @staticmethod
+    def of(slots: Slots, links: NDArray[Any], copies: Any = None) -> Shapes:
+        """Of rows of ``links``, which stand for one subgraph each or for so many ``copies``."""
+        links = shape_of(slots, links)
+        _, first, row = np.unique(row_keys(links), True, True)
+        codes, example, shape = np.unique(pattern_codes(slots.matrix(links[first])), True, True)
+        return Shapes(codes, links[first[example]], np.bincount(shape[row], copies).astype(float))
+
+    def find(self, code: Any) -> int:
+        """Its index, or -1."""
+        return int(np.append(np.flatnonzero(self.codes == code), -1)[0])
+
+    def copies_of(self, codes: NDArray[np.uint64]) -> NDArray[np.float64]:
+        at = np.searchsorted(self.codes, codes)
+        return np.append(self.copies, 0)[at] * (np.append(self.codes, codes[:1])[at] == codes)
+
+
+def can_count_shapes(space: Space) -> bool:
+    """Without a list that takes a census, which is for small sizes and not for every network."""
+    size = space.model.slots.size
+    return not space.grown or (
+        size in SIZES and estimate_steps(space.network, size) < _CENSUS_STEPS
     )
-    return (kinds.links.astype(np.uint64) << places.astype(np.uint64)).sum(axis=1)[kinds.of_row]
 
 
-def row_codes(table: Table) -> NDArray[np.uint64]:
-    """The code of each candidate; 0 for one with an empty role."""
-    codes = shape_codes(table.model.slots, table.kinds.links)[table.kinds.of_row]
-    return codes * (table.subgraphs.nodes[:, -1] >= 0)
-
-
-def decoded(slots: Slots, code: Any) -> NDArray[np.bool_]:
-    return np.array([int(code) >> slot & 1 for slot in range(slots.count)], bool)
+def count_shapes(space: Space) -> Shapes:
+    """Of all candidates that have no empty role."""
+    slots = space.model.slots
+    if not space.grown:
+        return Shapes.of(slots, space.links(space.stored[0]))
+    counts = count_patterns(space.network, slots.size)
+    bits = np.array(list(counts), int)[:, None] >> np.arange(slots.size**2) & 1
+    patterns = bits.reshape(-1, slots.size, slots.size)
+    closed = ~dangling_roles(patterns).any(axis=1)
+    return Shapes.of(slots, slots.vector(patterns[closed]), np.array([*counts.values()])[closed])

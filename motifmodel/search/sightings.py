@@ -2,44 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from motifmodel.model.likelihood import Field
-from motifmodel.network.packing import pack
-from motifmodel.network.patterns import link_codes
-from motifmodel.search.matching import Matches
+from motifmodel.search.bundles import Bundles
+from motifmodel.search.grown import Wanted
+from motifmodel.search.matching import Matched
 from motifmodel.search.space import Space
-
-
-class Matched(NamedTuple):
-    """Matches, best first."""
-
-    ids: NDArray[np.int64]
-    nodes: NDArray[np.int32]  # by role
-    merit: NDArray[Any]
-
-    @staticmethod
-    def of(matches: Matches, rows: NDArray[np.intp], merit: NDArray[Any]) -> Matched:
-        table, order = matches.table, np.argsort(-merit, kind="stable")
-        rows = rows[order]
-        orders = matches.orders[table.kinds.of_row[rows]]
-        nodes = np.take_along_axis(table.subgraphs.nodes[rows], orders, axis=1)
-        return Matched(table.subgraphs.ids[rows], nodes, merit[order])
-
-    def take(self, rows: Any) -> Matched:
-        return Matched(*(column[rows] for column in self))
-
-    def disjoint(self) -> Matched:
-        return self.take(pack(self.nodes, np.arange(len(self.ids))))
 
 
 class Sighting(NamedTuple):
     every: Matched
     disjoint: Matched
+    bundles: Bundles | None = None
+    """If they had to be made anyway."""
+
+    @property
+    def matches(self) -> int:
+        return int(self.every.weight.sum())
+
+    @property
+    def totals(self) -> list[float]:
+        """The merit of the disjoint matches, and the number of all."""
+        return [float(self.disjoint.merit.clip(0).sum()), self.matches]
 
 
 Observer = Callable[[Space], list[Sighting]]
@@ -49,18 +37,27 @@ Observer = Callable[[Space], list[Sighting]]
 def sight_fields(fields: Sequence[Field], space: Space) -> list[Sighting]:
     """The candidates that are likelier in each field than under P_σ₀."""
     found: list[list[Matched]] = [[] for _ in fields]
-    for table in map(space.part, range(space.parts)):
-        for parts, matches in zip(found, map(table.match, fields), strict=True):
-            rows = np.flatnonzero(matches.gain > 0)
-            parts.append(Matched.of(matches, rows, matches.gain[rows]))
-    joined = (Matched(*map(np.concatenate, zip(*parts, strict=True))) for parts in found)
-    ranked = (each.take(np.argsort(-each.merit, kind="stable")) for each in joined)
-    return [Sighting(each, each.disjoint()) for each in ranked]
+    for index, matched in _matched(fields, space):
+        found[index].append(matched)
+    return [Sighting(each, each.disjoint()) for each in map(Matched.ranked, found)]
 
 
-def count_copies(space: Space, every: Matched, shape: NDArray[np.bool_]) -> int:
-    """How many of the matches have just these links, self-links aside."""
-    slots = space.model.slots
-    bits = np.uint64(1) << (slots.rows * slots.size + slots.columns).astype(np.uint64)
-    codes = link_codes(space.network, every.nodes) & bits[slots.rows != slots.columns].sum()
-    return int(np.count_nonzero(codes == bits[shape].sum()))
+def field_totals(fields: Sequence[Field], space: Space) -> list[list[float]]:
+    """Their `Sighting.totals`, packed a part at a time, so that many fields take little memory."""
+    packed: dict[int, Matched] = {}
+    counts = [0] * len(fields)
+    for index, matched in _matched(fields, space):
+        counts[index] += len(matched.ids)
+        matched = Matched.ranked([packed[index], matched]) if index in packed else matched
+        packed[index] = matched.disjoint()
+    return [[float(packed[index].merit.sum()), count] for index, count in enumerate(counts)]
+
+
+def _matched(fields: Sequence[Field], space: Space) -> Iterator[tuple[int, Matched]]:
+    """A list's tables serve all fields, while each field grows its own."""
+    together = [[index] for index in range(len(fields))] if space.grown else [range(len(fields))]
+    for indices in filter(None, together):
+        for table in space.proposals([Wanted(fields[indices[0]], floor=0.0)], by_gain=True):
+            for index in indices:
+                rows = np.flatnonzero((matches := table.match(fields[index])).gain > 0)
+                yield index, Matched.of(matches, rows, matches.gain[rows])

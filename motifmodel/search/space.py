@@ -1,33 +1,48 @@
-"""A network's candidates, turned into arrays a part at a time."""
+"""A network's subgraphs under a model: from the list of its candidates, or grown in the graph."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from motifmodel.model.likelihood import Field, Model
-from motifmodel.model.subgraphs import Subgraphs
+from motifmodel.arguments import LARGEST_LISTED
+from motifmodel.model.likelihood import Model
+from motifmodel.model.subgraphs import Group, Subgraphs
+from motifmodel.network.candidates import enumerate_candidates
+from motifmodel.network.copies import Copies, find_copies
 from motifmodel.network.graph import Network
-from motifmodel.network.packing import pack
-from motifmodel.network.patterns import link_codes, link_indices
+from motifmodel.network.patterns import (
+    dangling_roles,
+    distinct_sets,
+    link_indices,
+    link_vectors,
+    set_ids,
+)
 from motifmodel.network.probabilities import LinkProbabilities
-from motifmodel.network.sampling import sample_candidates
-from motifmodel.search.matching import Table
+from motifmodel.network.sampling import estimate_candidates, sample_candidates, sampling_seconds
+from motifmodel.runtime.caching import lazy
+from motifmodel.search.grown import Grower, Wanted
+from motifmodel.search.matching import Table, bounded
 from motifmodel.terms import EmptyRoles
 
 PART_ROWS = 400_000  # candidates in one table: about 250 MB at n = 5
-_BLOCK_ROWS = 16_384  # built at once, which bounds the temporary arrays
+_TYPICAL_ROWS = 50_000  # enough for their mean link number, and to show the common families
+_SAMPLING_SECONDS = 30.0  # as planned in steps, so the choice does not vary by machine
+_BLOCK_ENTRIES = 1 << 17  # of w, built at once: the temporary arrays then stay in the cache
 
 
 def candidate_sizes(model: Model) -> list[int]:
     """An instance with an empty role is a candidate of one node fewer."""
     return [model.slots.size, model.slots.size - 1][: 1 + (EmptyRoles() in model.terms)]
+
+
+def typical_share(network: Network, size: int) -> float:
+    return min(1.0, _TYPICAL_ROWS / max(estimate_candidates(network, size), 1))
 
 
 class Recipe:
@@ -38,37 +53,57 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class Candidates(Recipe):
-    """The nodes of a network's candidates, or of a random ``share`` of them."""
+class Space(Recipe):
+    """It stores the nodes of all candidates, or if it is ``grown`` of a *pool* of surprising ones.
+
+    A search starts among those. The `proposals` for a template come from the whole network.
+    """
 
     network: Network
-    sizes: Sequence[int]
-    share: float = 1.0
-    seed: Any = 0
-
-    @cached_property
-    def nodes(self) -> NDArray[np.int32]:
-        rng = np.random.default_rng(self.seed)
-        full, *short = (sample_candidates(self.network, n, self.share, rng) for n in self.sizes)
-        short = [np.pad(rows, ((0, 0), (0, 1)), constant_values=-1) for rows in short]
-        return np.concatenate([full, *short]) if short else full
-
-
-@dataclass(frozen=True, eq=False)
-class Space(Recipe):
-    """Candidates under a model. Only their nodes are held for all of them at once."""
-
-    candidates: Candidates
     probabilities: LinkProbabilities
     model: Model
+    grown: bool = False
 
-    @property
-    def network(self) -> Network:
-        return self.candidates.network
+    @lazy
+    def grower(self) -> Grower:
+        return Grower(self.network, self.probabilities, self.model)
 
-    @property
+    @lazy
+    def stored(self) -> list[NDArray[np.int32]]:
+        """The rows with every role filled, and then any with an empty one."""
+        find = self.grower.pool if self.grown else partial(enumerate_candidates, self.network)
+        full, *short = map(find, candidate_sizes(self.model))
+        return [full, *(np.pad(rows, ((0, 0), (0, 1)), constant_values=-1) for rows in short)]
+
+    @lazy
     def nodes(self) -> NDArray[np.int32]:
-        return self.candidates.nodes
+        return np.concatenate(self.stored) if len(self.stored) > 1 else self.stored[0]
+
+    @property
+    def can_be_sampled(self) -> bool:
+        network, size = self.network, self.model.slots.size
+        return not self.grown or (
+            size <= LARGEST_LISTED
+            and sampling_seconds(network, size, typical_share(network, size)) < _SAMPLING_SECONDS
+        )
+
+    @lazy
+    def typical(self) -> NDArray[np.int32]:
+        """An even sample of the candidates with no empty role, if they `can_be_sampled`."""
+        network, size = self.network, self.model.slots.size
+        if not self.grown:
+            return self.stored[0][:: 1 + len(self) // _TYPICAL_ROWS]
+        if not self.can_be_sampled:
+            return np.empty((0, size), np.int32)
+        return sample_candidates(network, size, typical_share(network, size), 0)
+
+    @lazy
+    def starts(self) -> Table:
+        """Where a fit starts. Its best family need not be surprising, so a pool is not enough."""
+        if not self.grown:
+            return self.part(0)
+        pool = self.nodes[:: 1 + len(self) // _TYPICAL_ROWS]
+        return self.table(distinct_sets(np.concatenate([pool, self.typical])))
 
     def __len__(self) -> int:
         return len(self.nodes)
@@ -78,74 +113,83 @@ class Space(Recipe):
         return max(1, -(-len(self) // PART_ROWS))
 
     def part(self, index: int) -> Table:
-        """Every ``parts``-th candidate, so that each part covers the whole network."""
-        return self._first_part if index == 0 else Table(self.model, self.every(self.parts, index))
+        """Every ``parts``-th stored row, so that each part covers the whole network."""
+        return self.table(self.nodes[index :: self.parts]) if index else self._first_part
 
-    @cached_property
+    @lazy
     def _first_part(self) -> Table:
-        return Table(self.model, self.every(self.parts))
+        return self.table(self.nodes[:: self.parts])
 
-    def whole(self) -> Table:
-        return Table(self.model, self.every(1))
+    def table(self, nodes: NDArray[np.int32]) -> Table:
+        return Table(self.model, self.subgraphs(nodes, np.float32))
 
-    def tour(self, visits: int, *, ahead: bool = False) -> Iterator[Table]:
-        """The parts in turn from the second on. With ``ahead``, a thread prepares the next one."""
-        indices = [(step + 1) % self.parts for step in range(visits)]
-        if not ahead or self.parts == 1:
-            yield from map(self.part, indices)
-            return
-        with ThreadPoolExecutor(1) as thread:
-            coming = thread.submit(self.part, indices[0])
-            for index in indices[1:]:
-                table, coming = coming.result(), thread.submit(self.part, index)
-                yield table
-            yield coming.result()
+    def proposals(self, wanted: Sequence[Wanted], *, by_gain: bool = False) -> Iterator[Table]:
+        """The subgraphs that may match these templates, a table at a time and each once."""
+        if not self.grown:
+            yield from map(self.part, range(self.parts))
+        if self.grown or any(each.dangling < np.inf for each in wanted):
+            yield self.table(self.unlisted(wanted, by_gain=by_gain))
 
-    def every(self, stride: int, start: int = 0) -> Subgraphs:
-        """Every ``stride``-th candidate, with w in single precision."""
-        ids = np.arange(start, len(self), stride)
-        blocks = np.array_split(ids, 1 + len(ids) // _BLOCK_ROWS)
-        parts = [self.subgraphs(block, self.nodes[block], np.float32) for block in blocks]
-        return Subgraphs.join(parts)
+    def proposed(self, wanted: Sequence[Wanted], stride: int = 1) -> Subgraphs:
+        """The `proposals` together, but only every ``stride``-th of a list."""
+        listed = [] if self.grown else [self.nodes[::stride]]
+        return self.subgraphs(np.concatenate([*listed, self.unlisted(wanted)]), np.float32)
 
-    @cached_property
+    def unlisted(self, wanted: Sequence[Wanted], **options: Any) -> NDArray[np.int32]:
+        """The matches that are grown: beside a list, those with a dangling node."""
+        size = self.model.slots.size
+        if not wanted or not (self.grown or any(each.dangling < np.inf for each in wanted)):
+            return np.empty((0, size), np.int32)
+        if not self.grown:
+            # A candidate is of use here only if it can keep such a match from its nodes.
+            lowest = min(each.dangling for each in wanted)
+            nodes = self.grower.matches([each._replace(floor=lowest) for each in wanted], **options)
+            return nodes[dangling_roles(self.model.slots.matrix(self.links(nodes))).any(axis=1)]
+        empty = [None, *range(size * (len(candidate_sizes(self.model)) - 1))]
+        nodes = np.concatenate(
+            [self.grower.matches(wanted, without_role=x, **options) for x in empty]
+        )
+        return distinct_sets(nodes) if len(empty) > 1 else nodes
+
+    def around(self, groups: Sequence[Group], **options: Any) -> Table:
+        """The members of some groups, and the candidates that are grown to gain in their fields."""
+        wanted = [Wanted(self.model.field(bounded(group)), floor=0.0) for group in groups]
+        grown = self.unlisted(wanted, by_gain=True, **options)
+        members = [group.members.nodes for group in groups]
+        return self.table(distinct_sets(np.concatenate([*members, grown])))
+
+    def copies(self, shape: NDArray[np.bool_], keep: int, steps: float = np.inf) -> Copies:
+        """The subgraphs with just these links, self-links aside. Without a list, thinned."""
+        matrix = self.model.slots.matrix(shape)
+        return find_copies(self.grower.graph, matrix, keep, steps, thin=self.grown)
+
+    def are_copies(self, nodes: NDArray[np.int32], shape: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which rows have just these links in their present order, self-links aside."""
+        apart = self.model.slots.rows != self.model.slots.columns
+        return (self.links(nodes)[:, apart] == shape[apart]).all(axis=1)
+
+    @lazy
     def _levels(self) -> list[NDArray[np.int16]]:
         """Each term's levels, with one more entry for index -1: no link, or an empty role."""
         terms = self.model.terms
         return [np.append(t.read(self.network)[1], t.absent).astype(np.int16) for t in terms]
 
-    def subgraphs(
-        self, ids: NDArray[np.int64], nodes: NDArray[np.int32], dtype: type = np.float64
-    ) -> Subgraphs:
+    def links(self, nodes: NDArray[np.int32]) -> NDArray[np.uint8]:
+        slots = self.model.slots
+        return link_vectors(self.network, nodes, slots.matrix(np.arange(slots.count), -1))
+
+    def subgraphs(self, nodes: NDArray[np.int32], dtype: type = np.float64) -> Subgraphs:
         """The arrays of these node tuples, in the order given."""
         slots, terms = self.model.slots, self.model.terms
-        codes = link_codes(self.network, nodes).astype("<u8").view(np.uint8).reshape(-1, 8)
-        bits = np.unpackbits(codes, axis=1, bitorder="little")
-        links = bits.take(slots.rows * slots.size + slots.columns, axis=1)
-        w: NDArray[np.floating] = np.ascontiguousarray(
-            slots.vector(self.probabilities.between(nodes)), dtype
-        )
+        w: NDArray[np.floating] = np.empty((len(nodes), slots.count), dtype)
+        entries, step = slots.rows * slots.size + slots.columns, _BLOCK_ENTRIES // slots.size**2
+        for start in range(0, len(nodes), step):
+            rows = nodes[start : start + step]
+            block = self.probabilities.between(rows).reshape(len(rows), -1)
+            w[start : start + step] = block if slots.count == slots.size**2 else block[:, entries]
         np.minimum(w, 1 - np.finfo(w.dtype).epsneg, out=w)  # rounding must not make a link certain
         where = {"nodes": nodes}
         if any(term.on == "links" for term in terms):
             where["links"] = slots.vector(link_indices(self.network, nodes))
         levels = tuple(x[where[term.on]] for term, x in zip(terms, self._levels, strict=True))
-        return Subgraphs(ids, nodes, links, w, levels)
-
-    def totals(self, templates: Sequence[Field]) -> list[list[float]]:
-        """For each field, the gain of its disjoint matches and the number of all its matches.
-
-        They are packed a part at a time, so that many fields take little memory.
-        """
-        found: list[Any] = [(np.empty(0, np.int64), np.empty(0), 0)] * len(templates)
-        for table in map(self.part, range(self.parts if len(self) and templates else 0)):
-            for index, field in enumerate(templates):
-                (ids, gain, count), new = found[index], table.match(field).gain
-                ids, gain = (
-                    np.append(ids, table.subgraphs.ids[new > 0]),
-                    np.append(gain, new[new > 0]),
-                )
-                order = np.argsort(-gain, kind="stable")
-                order = order[pack(self.nodes, ids[order])[ids[order]]]
-                found[index] = ids[order], gain[order], count + int(np.count_nonzero(new > 0))
-        return [[float(gain.sum()), count] for _, gain, count in found]
+        return Subgraphs(set_ids(nodes), nodes, self.links(nodes), w, levels)

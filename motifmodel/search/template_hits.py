@@ -16,13 +16,21 @@ from numpy.typing import NDArray
 from motifmodel.ensembles import PSigma
 from motifmodel.ensembles.padding import padded, size_class
 from motifmodel.ensembles.template import many_log_ratios, template_field
+from motifmodel.model.alignments import alignments
 from motifmodel.model.likelihood import Field, Model
 from motifmodel.model.subgraphs import Parameters, Subgraphs
+from motifmodel.network.copies import Copies, find_copies
 from motifmodel.network.packing import pack
-from motifmodel.search.sightings import Matched, Sighting
+from motifmodel.network.patterns import distinct_sets, is_candidate, is_connected, set_ids
+from motifmodel.search.grown import Wanted
+from motifmodel.search.matching import Matched, Table
+from motifmodel.search.shapes import shape_of
+from motifmodel.search.sightings import Sighting
 from motifmodel.search.space import Space
 
 _BLOCK_ENTRIES = 1 << 17  # subgraphs × alignments in one call, which then stays in the cache
+MOST_COPIES, _COPY_STEPS = 2_000_000, 1e9  # each takes about ten seconds
+_PATIENCE = 2  # a randomised network may have so many times the copies that the real one may
 _ROUNDING = 1e-8  # a score this near to its threshold meets it
 
 
@@ -36,6 +44,8 @@ class Template(NamedTuple):
     """Whether an exact copy is a match whatever its score."""
     demanded: tuple[int, ...] = ()
     """The terms whose levels the template prescribes. They must not speak against a match."""
+    dangling: float = np.inf
+    """As in `Wanted`."""
 
     def differences(self, model: Model, aligned: Subgraphs) -> tuple[Any, Any]:
         """Missing and extra links, by slot. A link of another type than prescribed is both."""
@@ -63,6 +73,19 @@ class Template(NamedTuple):
     def field(self, model: Model) -> Field:
         links = template_field(self.links, self.parameters["sigma"], self.parameters["mu"])
         return Field(links, model.level_fields(self.shares, self.parameters, 1))
+
+    def wanted(self, model: Model) -> Wanted:
+        return Wanted(self.field(model), dangling=self.dangling)
+
+    def copies(self, space: Space, patience: int = 1) -> Copies:
+        """Those of its shape that may be matches. Too many are not ``finished``."""
+        shape, loose = shape_of(space.model.slots, self.links), self.dangling == -np.inf
+        matrix = space.model.slots.matrix(shape)
+        if not (self.copies_match and (is_connected if loose else is_candidate)(matrix)):
+            return Copies(np.empty((0, len(matrix)), np.int32), np.empty(0, int), True)
+        graph = space.grower.graph
+        found = find_copies(graph, matrix, patience * MOST_COPIES, patience * _COPY_STEPS)
+        return found._replace(finished=found.finished and (found.weight == 1).all())
 
     def arrays(self, model: Model) -> tuple[Any, ...]:
         """As `log_ratios` takes it."""
@@ -108,8 +131,8 @@ class Hits(NamedTuple):
 
     ids: NDArray[np.int64]
     score: NDArray[np.float64]
-    order: NDArray[np.intp]
-    """The number of the best alignment."""
+    nodes: NDArray[np.int32]
+    """By role, in the best alignment."""
     probability: NDArray[np.float64]
     """That alignment's share of the likelihood."""
     terms: NDArray[np.float64]
@@ -119,56 +142,53 @@ class Hits(NamedTuple):
     def take(self, rows: Any) -> Hits:
         return Hits(*(field[rows] for field in self))
 
-    def disjoint(self, space: Space) -> Hits:
-        return self.take(pack(space.nodes, self.ids)[self.ids])
-
-    def nodes(self, space: Space) -> NDArray[np.int32]:
-        return np.take_along_axis(space.nodes[self.ids], space.model.slots.orders[self.order], 1)
-
-    def aligned(self, space: Space) -> Subgraphs:
-        return space.subgraphs(self.ids, self.nodes(space))
+    def disjoint(self) -> Hits:
+        return self.take(pack(self.nodes, np.arange(len(self.ids))))
 
 
-def matches(space: Space, template: Template, parts: int | None = None) -> Hits:
-    """The candidates that are likelier under the template than under the null, best first.
+def matches(space: Space, template: Template, among: Table | None = None) -> Hits:
+    """The subgraphs that are likelier under the template than under the null, best first.
 
     Q_t cannot miss a link where w = 0, so at any μ a gene that regulates nothing would pass as a
     regulator. To be a match, a candidate must also pay for such links as for any other mismatch.
     """
     model, slots = space.model, space.model.slots
-    rows = min(size_class(_BLOCK_ENTRIES // len(slots.orders), 8), 1024)
-    none = np.empty(0, int)
-    found = [Hits(none, np.empty(0), none, np.empty(0), np.empty((0, len(model.terms))), none > 0)]
+    summed, wanted = alignments(slots), template.wanted(model)
+    rows, hopeful = min(size_class(_BLOCK_ENTRIES // len(summed.orders), 8), 1024), []
+    for table in space.proposals([wanted]) if among is None else [among]:
+        # The sum over alignments is at most their number times the best of them.
+        gain = table.match(wanted.field).gain
+        keep = gain > -math.log(len(summed.orders)) - 0.01
+        if template.dangling < np.inf:
+            keep &= ~table.dangling | (gain + table.null_ratio >= template.dangling - 1e-4)
+        hopeful.append(table.subgraphs.nodes[keep])
+    copies = template.copies(space, _PATIENCE).nodes
+    if among is not None and not space.grown:
+        copies = copies[np.isin(set_ids(copies), among.subgraphs.ids)]
+    # Beyond 8 nodes the order that comes in matters, and that of a copy is the best.
+    nodes = distinct_sets(np.concatenate([copies, *hopeful] if space.grown else [*hopeful, copies]))
 
-    def scored(ids: NDArray[np.int64]) -> Hits:
-        block = space.subgraphs(ids, space.nodes[ids])
+    def scored(nodes: NDArray[np.int32]) -> Hits:
+        block = space.subgraphs(nodes)
         each = _best(model, arrays, template.parameters, kernel_rows(block, rows), places)
-        score, order, probability, terms = (np.asarray(x)[: len(ids)] for x in each)
-        block = block.reorder(model, slots.orders[order])
+        score, order, probability, terms = (np.asarray(x)[: len(nodes)] for x in each)
+        block, score = block.reorder(model, summed.orders[order]), score + summed.log_share
         exact, filled = template.is_copied_by(model, block), block.nodes >= 0
         impossible = (block.w == 0) & filled[:, slots.rows] & filled[:, slots.columns]
         charge = template.parameters["mu"] * (impossible @ np.maximum(template.links - 0.5, 0))
         likely = score > charge - _ROUNDING
         likely &= (terms[:, list(template.demanded)] > -_ROUNDING).all(axis=1)
-        hits = Hits(ids, score, order, probability, terms, exact)
+        hits = Hits(block.ids, score, block.nodes, probability, terms, exact)
         return hits.take(likely | (exact & template.copies_match))
 
     with jax.enable_x64(True):
         arrays, places = jax.device_put((template.arrays(model), model.places[0]))
-        for table in map(space.part, range((parts or space.parts) if len(space) else 0)):
-            # The sum over alignments is at most n! times the best of them.
-            hopeful = table.match(template.field(model)).gain > -math.log(len(slots.orders)) - 0.01
-            if template.copies_match:
-                hopeful |= table.copies(template.links >= 0.5)
-            ids = table.subgraphs.ids[hopeful]
-            found += [scored(ids[start : start + rows]) for start in range(0, len(ids), rows)]
+        found = [scored(nodes[start : start + rows]) for start in range(0, len(nodes) or 1, rows)]
     hits = Hits(*map(np.concatenate, zip(*found, strict=True)))
-    return hits.take(np.lexsort((hits.ids, -hits.score)))
+    return hits.take(np.argsort(-hits.score, kind="stable"))
 
 
 def sight_templates(templates: Sequence[Template], space: Space) -> list[Sighting]:
-    found = []
-    for hits in (matches(space, template) for template in templates):
-        every = Matched(hits.ids, hits.nodes(space), hits.score)
-        found.append(Sighting(every, every.disjoint()))
-    return found
+    found = (matches(space, template) for template in templates)
+    every = (Matched(hits.ids, hits.nodes, hits.score, np.ones_like(hits.ids)) for hits in found)
+    return [Sighting(each, each.disjoint()) for each in every]

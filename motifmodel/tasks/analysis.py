@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from motifmodel.arguments import number, optional
-from motifmodel.ensembles import Ensemble
+from motifmodel.ensembles import Ensemble, Slots
 from motifmodel.errors import InputError
-from motifmodel.inference.budget import jobs_at_once, parse_memory
+from motifmodel.inference.budget import capacity, jobs_at_once, parse_memory
 from motifmodel.inference.study import Study, prepare
 from motifmodel.model.building import build_model
 from motifmodel.model.likelihood import SIGMA_RANGE
@@ -23,8 +23,9 @@ from motifmodel.nulls.choice import stricter, tabled
 from motifmodel.records import Motif, Status
 from motifmodel.reporting.text import counted
 from motifmodel.result import Result
-from motifmodel.runtime.jobs import Jobs
+from motifmodel.runtime.jobs import Jobs, default_workers
 from motifmodel.runtime.streams import stream
+from motifmodel.tasks.forecast import Cost, Work, announce
 from motifmodel.tasks.run import Run, RunOptions
 from motifmodel.terms import BUILT_IN, Term
 
@@ -43,7 +44,8 @@ class Options(RunOptions, total=False):
         empty_roles: Lets an instance leave one role empty.
         terms: Terms of your own.
         ensemble: Your own law of the links, in place of Q_σμ.
-        max_memory: Candidates beyond this budget are sampled. ``"4GB"`` by default.
+        max_memory: A list of candidates must fit this budget, or matches are grown in the graph
+            instead. ``"4GB"`` by default.
         controls: ``False`` skips the stricter nulls that each motif otherwise meets.
     """
 
@@ -108,7 +110,20 @@ class Analysis(Run):
             name: self.settings[name] for name in ("sigma", "mu") if self.settings[name] is not None
         }
 
-    def study(self, size: int, *, randomised: bool, tabled: bool = False) -> Study:
+    def forecast(self, cost: Cost, listed: dict[int, float]) -> None:
+        """``listed`` holds, for each size, the most candidates that are listed."""
+        works = []
+        for size, most in listed.items():
+            slots = Slots(size, self.network.directed, self.network.allows_self_links)
+            works.append(Work.of(self.network, size, min(most, capacity(self.budget, slots))))
+        workers, effort = (
+            self.option("workers") or default_workers(),
+            self.settings.get("effort", 1),
+        )
+        announce(cost, works, self.settings["null_networks"], workers, effort)
+
+    def study(self, size: int, *, randomised: bool, listed: float, loose: bool = False) -> Study:
+        """With more candidates than can be ``listed``, growing matches is quicker."""
         for _ in Jobs(progress=self.option("progress")).count(f"Candidates, n={size}", 1):
             study = prepare(
                 self.network,
@@ -119,14 +134,15 @@ class Analysis(Run):
                 link_model=self.settings["link_model"],
                 budget=self.budget,
                 randomised=randomised,
-                tabled=tabled,
+                listed=listed,
+                loose=loose,
             )
         return study
 
     def jobs_for(self, study: Study, *identity: Any) -> AbstractContextManager[Jobs]:
         levels = digest(*(np.asarray(term.read(self.network)[1]) for term in self.terms))
         tables = tabled(self.network, self.null, **self.tables)
-        room = jobs_at_once(self.budget, study.model.slots, len(study.real))
+        room = jobs_at_once(self.budget, study.model.slots, study.rows)
         return self.jobs(self.terms, self.ensemble, levels, tables, *identity, room=room)
 
     def result(
@@ -138,15 +154,8 @@ class Analysis(Run):
         notes: Sequence[str] = (),
     ) -> Result:
         status: Status = motifs[0].status if motifs else "no motif"
-        if not any(len(study.real) for study in studies):
+        if not motifs and not any(len(study.real) for study in studies):
             status, verdict = "no candidates", no_candidates(studies[0])
-        share = min(study.real.candidates.share for study in studies)
-        if share < 1:
-            notes = [
-                f"The candidates do not fit --max-memory ({self.budget / 1e9:.2g} GB), so a random "
-                f"{100 * share:.3g}% of them was searched, in real and randomised networks alike.",
-                *notes,
-            ]
         if status != "no candidates" and self.settings["null_networks"]:
             verdict = f"{verdict} {self.chance()}"
         return Result(
@@ -156,7 +165,7 @@ class Analysis(Run):
             network=network_record(self.network, studies[0].real.probabilities.model),
             settings=self.settings,
             candidates=sum(study.total for study in studies),
-            sampled_share=share,
+            proposers={str(x.size): "grown" if x.real.grown else "list" for x in studies},
             notes=tuple(notes),
             motifs=tuple(motifs),
         )
@@ -170,6 +179,11 @@ def no_candidates(study: Study) -> str:
         return (
             f"There is no motif of {size} nodes: "
             f"the network has only {counted(network.node_count, 'node')}."
+        )
+    if study.real.grown:
+        return (
+            f"No motif of {size} nodes was found: no link grew into {size} nodes with two "
+            "neighbours each."
         )
     return (
         f"There is no motif of {size} nodes: no {size} nodes are connected with two neighbours "

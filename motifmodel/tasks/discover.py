@@ -9,16 +9,22 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from motifmodel.arguments import number, optional, pattern_size, whole
+from motifmodel.arguments import motif_size, number, optional, whole
 from motifmodel.diagnostics.default_checks import check_alignment
 from motifmodel.errors import InputError
 from motifmodel.inference.discovery import discover_motifs
 from motifmodel.keywords import spelt_out
-from motifmodel.reporting.text import counted
+from motifmodel.reporting.text import counted, listed
 from motifmodel.result import Result
+from motifmodel.search.orders import LARGEST_TRIED
+from motifmodel.search.proposer import SEARCHED_ROWS
 from motifmodel.tasks.analysis import Analysis, Options
+from motifmodel.tasks.forecast import discovering
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.verdicts import discover_verdict
+
+# With more candidates than these, growth is quicker. From 7 nodes on, each is slow to align.
+_LISTED = SEARCHED_ROWS, SEARCHED_ROWS // 3
 
 
 @spelt_out(Options, RunOptions)
@@ -37,7 +43,8 @@ def discover(
 
     Args:
         network: A path, ``"demo"``, ``"ecoli"``, a networkx graph, an edge table or a matrix.
-        size: The nodes in a motif: a number, text such as ``"3-6"``, or several numbers.
+        size: The nodes in a motif, from 3 to 12: a number, text such as ``"3-6"``, or several
+            numbers.
         alpha: Motifs are listed up to this p-value, which allows for the search.
         fdr: Instances and bundles are listed up to this q-value. By default each motif is cut
             where its matches stop standing out from chance.
@@ -62,11 +69,13 @@ def discover(
             f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
             "or raise --alpha."
         )
-    studies = [run.study(n, randomised=True, tabled=True) for n in sizes]
+    most: dict[int, float] = {n: _LISTED[n > LARGEST_TRIED] for n in sizes}
+    run.forecast(discovering, most)
+    studies = [run.study(n, randomised=True, listed=most[n]) for n in sizes]
     if not any(len(study.real) for study in studies):
         return run.result("discover", studies, "")
 
-    with run.jobs_for(max(studies, key=lambda study: len(study.real))) as jobs:
+    with run.jobs_for(max(studies, key=lambda study: study.rows)) as jobs:
         found = discover_motifs(
             studies, run.controls, alpha=alpha, fdr=fdr, samples=samples, effort=effort, jobs=jobs
         )
@@ -79,6 +88,11 @@ def discover(
         for n, count in found.unlisted.items()
         if count
     ]
+    if found.uncounted:
+        notes.append(
+            f"Exact shapes of {listed(list(map(str, found.uncounted)))} nodes were not counted, so "
+            "a motif whose copies all overlap may show only at a smaller size."
+        )
     for null in ("space", "blocks"):
         if any(null in motif.explained_by for motif in motifs):
             notes.append(f"--null {null} searches against that null itself, and can find more.")
@@ -92,9 +106,9 @@ def _sizes(size: Any) -> list[int]:
     if isinstance(size, str):
         if not (ends := re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", size)):
             raise InputError(f"The size (-n) cannot be {size!r}: give one such as 4, or 3-6.")
-        low, high = sorted(pattern_size(int(end or ends[1])) for end in ends.groups())
+        low, high = sorted(motif_size(int(end or ends[1])) for end in ends.groups())
         size = range(low, high + 1)
-    sizes = sorted({pattern_size(n) for n in (size if np.iterable(size) else [size])})
+    sizes = sorted({motif_size(n) for n in (size if np.iterable(size) else [size])})
     if not sizes:
         raise InputError("No size was given: give one such as 4, or 3-6.")
     return sizes

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
-from motifmodel.arguments import pattern_size, whole
+from motifmodel.arguments import motif_size, whole
 from motifmodel.diagnostics.default_checks import check_fit
 from motifmodel.errors import InputError
 from motifmodel.inference.best_alignment import optimise
@@ -19,7 +19,9 @@ from motifmodel.keywords import spelt_out
 from motifmodel.result import Result
 from motifmodel.runtime.streams import stream
 from motifmodel.search.settings import Settings
+from motifmodel.search.space import PART_ROWS
 from motifmodel.tasks.analysis import Analysis, Options
+from motifmodel.tasks.forecast import fitting
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.verdicts import fit_verdict
 
@@ -46,7 +48,7 @@ def fit(
 
     Args:
         network: A path, ``"demo"``, ``"ecoli"``, a networkx graph, an edge table or a matrix.
-        size: The nodes in a subgraph, from 3 to 8.
+        size: The nodes in a subgraph, from 3 to 12.
         sigma: Fixes the reward for a link, which is otherwise fitted.
         mu: Fixes the penalty for a mismatch.
         motifs: The number of disjoint groups to anneal together.
@@ -56,7 +58,7 @@ def fit(
         effort: Multiplies the restarts of the search.
         seed: The same seed gives the same result, for any number of workers.
     """
-    size, groups = pattern_size(size), whole("--motifs", motifs, 1, _MAX_MOTIFS)
+    size, groups = motif_size(size), whole("--motifs", motifs, 1, _MAX_MOTIFS)
     samples = 0 if quick else whole("--null-networks", null_networks, 0)
     effort = whole("--effort", effort, 1, 1000)
     if method not in METHODS:
@@ -69,7 +71,8 @@ def fit(
             "--method pairwise fits one motif from links alone: "
             "use the default method for --motifs, further terms or an ensemble."
         )
-    study = run.study(size, randomised=samples > 0)
+    run.forecast(fitting, {size: PART_ROWS})
+    study = run.study(size, randomised=samples > 0, listed=PART_ROWS)
     if not len(study.real):
         return run.result("fit", [study], "")
 

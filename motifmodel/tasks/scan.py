@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -18,11 +19,13 @@ from motifmodel.inference.template_fit import TemplateFit, fit_template
 from motifmodel.keywords import spelt_out
 from motifmodel.model.subgraphs import Subgraphs
 from motifmodel.network.names import name_of
+from motifmodel.network.patterns import is_candidate
 from motifmodel.records import Motif
 from motifmodel.reporting.text import counted
 from motifmodel.result import Result
-from motifmodel.search.template_hits import Hits, matches
+from motifmodel.search.template_hits import MOST_COPIES, Hits, matches
 from motifmodel.tasks.analysis import Analysis, Options
+from motifmodel.tasks.forecast import scanning
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.template_reading import Sought, read_template
 from motifmodel.tasks.template_start import preset
@@ -66,22 +69,29 @@ def scan(
     sought = read_template(template, whole("motif", motif, 0), run.network.directed)
     run.settings |= {"size": len(sought.matrix), "template": sought.name}
     samples = run.samples(samples, [len(sought.matrix)], guided=False)
-    study = run.study(len(sought.matrix), randomised=samples > 0)
+    loose = sought.saved is None and not is_candidate(sought.matrix)
+    study = run.study(len(sought.matrix), randomised=samples > 0, listed=MOST_COPIES, loose=loose)
     if study.model.ensemble != Ensemble() or not study.model.is_product:
         raise InputError("scan scores by Q_t: an ensemble or a Coupling is for fit and discover.")
-    if not len(study.real):
+    if not study.real.grown and not len(study.real):
         return run.result("scan", [study], "")
 
     start, fixed = preset(study, sought, fixed)
+    start = start._replace(dangling=-np.inf) if loose else start
+    if not (copies := start.copies(study.real)).finished:
+        start = start._replace(copies_match=False)
+        sought = replace(sought, notes=(*sought.notes, _too_many(int(copies.weight.sum()))))
+    visited = len(copies.nodes) * copies.finished
+    run.forecast(partial(scanning, visited), {study.size: 0 if study.real.grown else MOST_COPIES})
     identity = [array.tolist() for array in (start.links, *start.shares)]
     with run.jobs_for(
         study, identity, start.parameters, start.demanded, start.copies_match
     ) as jobs:
         for _ in jobs.count("Scanning", 1):
-            fit = fit_template(study, start, fixed)
+            fit = fit_template(study, start, fixed, jobs)
             hits = matches(study.real, fit.template)
         exact = int(hits.exact.sum())
-        hits = hits.disjoint(study.real) if disjoint else hits
+        hits = hits.disjoint() if disjoint else hits
         notes = [*sought.notes, *_notes(study, sought, fit, fixed, len(hits.ids))]
         found = _motif(study, fit, hits.take(slice(MOST_LISTED)), notes)
         if samples:
@@ -90,6 +100,14 @@ def scan(
         found = replace(found, enrichment=replace(found.enrichment, exact_matches=exact))
     verdict = scan_verdict(len(hits.ids), int(hits.exact.sum()), found)
     return run.result("scan", [study], verdict, [found])
+
+
+def _too_many(copies: int) -> str:
+    met = f"at least {copies:,} exact copies" if copies > MOST_COPIES else "too many partial copies"
+    return (
+        f"The template has {met}, which cannot all be visited: the matches are only the best of "
+        "each link. Up to 5 nodes, `motifmodel census` counts the copies."
+    )
 
 
 def _notes(study: Study, sought: Sought, fit: TemplateFit, fixed: Any, found: int) -> Iterator[str]:
@@ -112,7 +130,7 @@ def _notes(study: Study, sought: Sought, fit: TemplateFit, fixed: Any, found: in
 
 
 def _motif(study: Study, fit: TemplateFit, hits: Hits, notes: list[str]) -> Motif:
-    model, members = study.model, hits.aligned(study.real)
+    model, members = study.model, study.real.subgraphs(hits.nodes)
     missing, extra = fit.template.differences(model, members)
     found = instances(
         study.network,

@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
+from motifmodel.arguments import LARGEST_MOTIF
 from motifmodel.errors import InputError, InputWarning
 from motifmodel.inference.description import role_order
 from motifmodel.network.graph import SIGNS, Network
+from motifmodel.network.patterns import is_connected
 from motifmodel.readers import ReadOptions, read_network
 from motifmodel.records import Motif, Record
-from motifmodel.reporting.text import counted, listed, role_name
+from motifmodel.reporting.text import counted, role_name
 from motifmodel.result import load
 
 NAMED = {
@@ -138,10 +139,13 @@ def _from_network(template: Any, directed: bool) -> Sought:
         raise InputError(f"The template cannot be read: {error} ({_FLAGS})") from error
     _need_direction(read.directed, directed)
     size = read.node_count
-    if not 3 <= size <= 8:
-        raise InputError(f"The template has {counted(size, 'node')}: give one with 3 to 8.")
+    if not 3 <= size <= LARGEST_MOTIF:
+        raise InputError(
+            f"The template has {counted(size, 'node')}: give one with 3 to {LARGEST_MOTIF}."
+        )
     matrix = _spread(read, np.ones(len(read.source)))
-    _check_shape(read, matrix)
+    if not is_connected(matrix):
+        raise InputError("The template is not connected: scan for each of its parts in turn.")
     remarks = [f"In the template: {doubt} ({_FLAGS})" for doubt in read.reading.warnings]
     if read.weights is not None and (abs(read.weights) != 1).any():
         shares = (
@@ -169,19 +173,6 @@ def _spread(network: Network, values: NDArray[Any]) -> NDArray[np.float64]:
     matrix = np.zeros((network.node_count,) * 2)
     matrix[network.source, network.target] = values
     return matrix if network.directed else np.maximum(matrix, matrix.T)
-
-
-def _check_shape(template: Network, matrix: NDArray[np.float64]) -> None:
-    linked = (matrix + matrix.T > 0) & ~np.eye(len(matrix), dtype=bool)
-    dangling = [repr(template.names[node]) for node in np.flatnonzero(linked.sum(axis=1) < 2)]
-    if dangling:
-        raise InputError(
-            f"The template has a dangling node ({listed(dangling)}). Only subgraphs in which each "
-            "node has two neighbours are searched, since tree-like parts occur everywhere: "
-            "remove that node, or give it a second neighbour."
-        )
-    if connected_components(linked)[0] > 1:
-        raise InputError("The template is not connected: scan for each of its parts in turn.")
 
 
 def _facing(sought: Sought, directed: bool) -> Sought:

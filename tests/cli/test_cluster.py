@@ -81,9 +81,12 @@ def test_a_worker_can_be_killed_without_changing_the_result(cluster):
 
 
 def test_the_command_takes_a_scheduler(cluster, tmp_path):
-    arguments = ["discover", "demo", "-n", "4", "--null-networks", "4", "--alpha", "0.2"]
-    assert run([*arguments, "--scheduler", cluster.scheduler_address, "--out", str(tmp_path)]) == 0
-    assert mm.load(tmp_path) == mm.discover("demo", 4, null_networks=4, alpha=0.2)
+    arguments = ["discover", "demo", "-n", "4-5", "--null-networks", "4", "--alpha", "0.2"]
+    arguments += ["--max-memory", "711MB", "--scheduler", cluster.scheduler_address]
+    assert run([*arguments, "--out", str(tmp_path)]) == 0
+    alone = mm.discover("demo", "4-5", null_networks=4, alpha=0.2, max_memory="711MB", workers=1)
+    assert mm.load(tmp_path) == alone
+    assert alone.proposers == {"4": "list", "5": "grown"}
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, capsys):

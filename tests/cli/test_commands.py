@@ -1,15 +1,17 @@
 import json
+import logging
+import queue
+import re
 import signal
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
 
 import pytest
 from planting import planted
 
 import motifmodel as mm
-from motifmodel.cli import run, running
+from motifmodel.cli import progress, run
 from motifmodel.cli.running import CHECKPOINT
 
 COMMAND = [sys.executable, "-m", "motifmodel"]
@@ -121,14 +123,42 @@ def test_an_interrupted_run_resumes_to_the_same_result(edges, tmp_path, capsys):
     assert mm.load(tmp_path) == mm.discover(edges, 4, null_networks=60)
 
 
-def test_a_log_gets_the_time_left_twice_a_minute(monkeypatch, capsys):
-    clock = iter(range(0, 1000, 20))
-    monkeypatch.setattr(running, "time", SimpleNamespace(monotonic=lambda: next(clock)))
-    with running._progress() as progress:
-        for done in range(4, 9):
-            progress("Searching", done, 12)
+def test_a_log_gets_the_time_left_of_the_step_and_of_the_run(capsys):
+    now = [0]
+    log = progress.Log(lambda: now[0])
+    log.emit(logging.makeLogRecord({"msg": "Expect 10 min.", "seconds": 600}))
+    for now[0], done in ((0, 4), (40, 6), (700, 7)):
+        log.advance("Searching", done, 12)
+        now[0] += 20
+        log.remind()
     assert capsys.readouterr().err.splitlines() == [
+        "Expect 10 min.",
         "Searching (4 of 12 were kept) ...",
-        "Searching: 6 of 12, about 2 min left",
-        "Searching: 8 of 12, about 2 min left",
+        "Searching: 20 s so far; about 10 min left in all",
+        "Searching: 6 of 12, about 2 min left; about 9 min left in all",
+        "Searching: 7 of 12, about 19 min left",
     ]
+
+
+def test_a_log_is_not_silent_during_one_long_job(monkeypatch):
+    lines = queue.Queue()
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0.01)
+    monkeypatch.setattr(progress, "tell", lines.put)
+    with progress.shown_progress() as advance:
+        advance("Searching", 0, 1)
+        assert lines.get(timeout=60) == "Searching ..."
+        assert lines.get(timeout=60).endswith("so far")
+
+
+def test_long_work_is_announced_before_it_begins(edges, monkeypatch, capsys):
+    def refuse(*_, **__):
+        raise mm.InputError("begun")
+
+    monkeypatch.setattr("motifmodel.tasks.analysis.prepare", refuse)
+    assert run(["discover", str(edges), "-n", "3", "--null-networks", "19"]) == 2
+    assert "Expect" not in capsys.readouterr().err
+    assert run(["discover", str(edges), "-n", "12", "--workers", "2"]) == 2
+    forecast = (
+        r"Expect about \d+ min and [\d.]+ GB with 2 workers. With --null-networks 19 it would"
+    )
+    assert re.search(forecast, capsys.readouterr().err)

@@ -14,6 +14,7 @@ from motifmodel.ensembles.partition import (
 )
 from motifmodel.ensembles.quadrature import Quadrature, coarse_log_z, folded_log_z
 from motifmodel.ensembles.template import many_log_ratios, template_field
+from motifmodel.model.alignments import alignments
 
 pytestmark = pytest.mark.usefixtures("x64")
 RNG = np.random.default_rng(0)
@@ -56,7 +57,7 @@ def test_the_quick_saddle_point(sigma, mu):
 def test_many_subgraphs_under_a_template():
     slots, template, c = Slots(3), RNG.choice([0, 0.4, 1], 9), (W > 0.03) * 1.0
     values, index = np.unique(template, return_inverse=True)
-    fast = many_log_ratios(c, W, template_field(values, 3, 4), index[slots.inverses[1]])
+    fast = many_log_ratios(c, W, template_field(values, 3, 4), index[alignments(slots).slots])
 
     def plain(c, w):
         return QTemplate(w, template, 3.0, 4.0, slots.permutations).log_ratio_by_alignment(c)

@@ -81,7 +81,7 @@ def test_reference_alignments_have_their_fitted_parameters(data):
     for known in json.loads((data / "ecoli" / "alignments.json").read_text()):
         nodes = np.array([[network.names.index(x) for x in row] for row in known["instances"]])
         study = study_of(network, nodes.shape[1], sigma0=known["sigma0"], randomised=False)
-        members = study.real.subgraphs(np.arange(len(nodes)), nodes.astype(np.int32))
+        members = study.real.subgraphs(nodes.astype(np.int32))
         group = Group(members, theta(known["sigma"], known["mu"]))
         fixed = fitted_motif(network, study.model, conclude(study.model, group, group.parameters))
         assert fixed.score == pytest.approx(known["score_exact"], abs=1e-5)

@@ -8,6 +8,8 @@ from planting import RING, planted, study_of
 from motifmodel import InputError, InputWarning, simulate
 from motifmodel.ensembles import PSigma, Slots
 from motifmodel.inference.budget import capacity, parse_memory
+from motifmodel.network.patterns import is_connected
+from motifmodel.network.sampling import connected_sets
 from motifmodel.nulls import Degrees
 from motifmodel.runtime.checkpoint import Checkpoint
 from motifmodel.runtime.jobs import Jobs
@@ -18,25 +20,36 @@ from motifmodel.runtime.jobs import Jobs
 )
 def test_sigma0_expects_the_link_number_of_randomised_candidates(source, null):
     study = study_of(planted(RING, nodes=150).network, 4, sigma0=source)
-    expected = PSigma(study.real.every(1).w, study.model.sigma0).expected_links().sum(axis=1)
+    expected = (
+        PSigma(study.real.part(0).subgraphs.w, study.model.sigma0).expected_links().sum(axis=1)
+    )
     copies = [replace(study, null=null).randomised("sigma0", index) for index in range(20)]
-    links = np.concatenate([copy.every(1).links.sum(axis=1) for copy in copies])
+    links = np.concatenate([copy.part(0).subgraphs.links.sum(axis=1) for copy in copies])
     assert expected.mean() == pytest.approx(links.mean(), abs=1e-4)
 
 
-def test_real_and_null_networks_are_sampled_alike_beyond_the_budget():
+def test_real_and_null_networks_are_grown_alike_beyond_the_budget():
     network = simulate(nodes=300, links=2500, copies=0).network
     whole, study = study_of(network, 4), study_of(network, 4, budget=0.72e9)
-    share = study.real.candidates.share
-    assert whole.real.candidates.share == 1 > share
-    assert study.total == len(whole.real)
-    assert len(study.real) == pytest.approx(share * len(whole.real), rel=0.1)
-    null = len(whole.randomised("any", 0))
-    assert len(study.randomised("any", 0)) == pytest.approx(share * null, rel=0.1)
+    assert not (whole.real.grown or whole.randomised("any", 0).grown)
+    assert study.real.grown and study.randomised("any", 0).grown
+    assert study.total == len(whole.real) > len(study.real)
+    assert study.model.sigma0 == pytest.approx(whole.model.sigma0, abs=0.01)
+
+
+def test_sigma0_of_large_sizes_expects_the_links_of_random_connected_sets():
+    study = study_of(planted(nodes=150).network, 10, sigma0="null")
+    real, null = study.real, study.randomised("any", 0)
+    w = real.subgraphs(connected_sets(real.network, 10, 3000, 1)).w
+    rows = connected_sets(null.network, 10, 3000, 1)
+    assert all(len(set(row)) == 10 for row in rows.tolist())
+    assert all(map(is_connected, study.model.slots.matrix(null.links(rows[:200]))))
+    expected = PSigma(w, study.model.sigma0).expected_links().sum(axis=1).mean()
+    assert expected == pytest.approx(null.links(rows).sum(axis=1).mean(), rel=0.03)
 
 
 def test_a_study_travels_without_its_candidates():
-    study = study_of(simulate(nodes=300, links=2500, copies=0).network, 4, budget=0.72e9)
+    study = study_of(simulate(nodes=300, links=2500, copies=0).network, 4)
     study.real.part(0)
     sent = pickle.dumps(study)
     assert len(sent) < study.real.nodes.nbytes / 2

@@ -1,12 +1,14 @@
 import gc
 import pickle
 import weakref
+from functools import partial
 
 import numpy as np
 import pytest
 
+from motifmodel.ensembles import Slots
 from motifmodel.network.graph import Network
-from motifmodel.network.patterns import link_codes, link_indices
+from motifmodel.network.patterns import link_indices, link_vectors
 
 
 def random_network(directed, nodes=12):
@@ -17,7 +19,7 @@ def random_network(directed, nodes=12):
 
 
 @pytest.mark.parametrize("directed", [True, False])
-@pytest.mark.parametrize("size", [3, 5, 8])
+@pytest.mark.parametrize("size", [3, 5, 12])
 def test_against_a_dense_matrix(directed, size):
     network = random_network(directed)
     dense = np.full((13, 13), -1)
@@ -29,14 +31,15 @@ def test_against_a_dense_matrix(directed, size):
     rows[generator.random(rows.shape) < 0.15] = -1
     expected = dense[rows[:, :, None], rows[:, None, :]]
     np.testing.assert_array_equal(link_indices(network, rows), expected)
-    codes = [sum(1 << int(bit) for bit in np.flatnonzero(links >= 0)) for links in expected]
-    assert link_codes(network, rows).tolist() == codes
+    slots = Slots(size, directed)
+    vectors = link_vectors(network, rows, slots.matrix(np.arange(slots.count)))
+    np.testing.assert_array_equal(vectors, slots.vector(expected >= 0))
 
 
 def test_the_lookup_neither_travels_with_a_network_nor_keeps_it_alive():
     network = random_network(True)
     before = pickle.dumps(network)
-    link_codes(network, [[0, 1, 2]])
+    link_indices(network, [[0, 1, 2]])
     assert pickle.dumps(network) == before
     reference = weakref.ref(network)
     del network
@@ -44,7 +47,7 @@ def test_the_lookup_neither_travels_with_a_network_nor_keeps_it_alive():
     assert reference() is None
 
 
-@pytest.mark.parametrize("read", [link_codes, link_indices])
+@pytest.mark.parametrize("read", [partial(link_vectors, slot=np.zeros((4, 4), int)), link_indices])
 def test_edges_of_the_input(read):
     assert len(read(random_network(True), np.empty((0, 4), np.int32))) == 0
     with pytest.raises(IndexError):

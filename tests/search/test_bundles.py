@@ -10,8 +10,8 @@ import motifmodel as mm
 from motifmodel.ensembles import Slots
 from motifmodel.network.covering import cover
 from motifmodel.search.bundles import bundle
-from motifmodel.search.shapes import decoded, shape_codes
-from motifmodel.search.sightings import Matched
+from motifmodel.search.matching import Matched
+from motifmodel.search.shapes import Shapes
 
 BIFAN = matrix("AC AD BC BD")
 
@@ -27,7 +27,7 @@ def bundles_of(graph, pattern, extra=()):
     rows = [*{frozenset(x): sorted(x, key=x.get) for x in found}.values(), *extra]
     nodes = np.array([[network.names.index(name) for name in row] for row in rows], np.int32)
     space = study_of(network, len(pattern), sigma0=2.0).real
-    every = Matched(np.arange(len(rows)), nodes, np.zeros(len(rows)))
+    every = Matched(np.arange(len(rows)), nodes, np.zeros(len(rows)), np.ones(len(rows), int))
     made = bundle(space, every, space.model.slots.vector(pattern) > 0)
     roles = [made.roles(index) for index in range(len(made.score))]
     return (
@@ -93,6 +93,6 @@ def test_shape_codes_count_the_graphs_up_to_isomorphism(size, directed, shapes):
     free = np.flatnonzero(slots.rows != slots.columns)
     links = np.random.default_rng(0).integers(2, size=(1 << len(free), slots.count))
     links[:, free] = np.arange(len(links))[:, None] >> np.arange(len(free)) & 1
-    codes = np.unique(shape_codes(slots, links))
-    assert len(codes) == shapes
-    assert np.array_equal(shape_codes(slots, np.array([decoded(slots, x) for x in codes])), codes)
+    found = Shapes.of(slots, links)
+    assert (len(found.codes), found.copies.sum()) == (shapes, len(links))
+    assert np.array_equal(Shapes.of(slots, found.links).codes, found.codes)

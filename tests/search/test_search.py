@@ -12,6 +12,8 @@ from motifmodel.ensembles import PSigma, QTemplate, Slots
 from motifmodel.inference import fitting
 from motifmodel.inference.best_alignment import Search, best_score
 from motifmodel.inference.fitting import rescore
+from motifmodel.inference.study import prepare
+from motifmodel.model.building import build_model
 from motifmodel.model.likelihood import Field, Model
 from motifmodel.model.subgraphs import Group, Subgraphs
 from motifmodel.search import space as space_module
@@ -21,7 +23,7 @@ from motifmodel.search.eviction import reseat
 from motifmodel.search.matching import Table
 from motifmodel.search.orders import Kinds
 from motifmodel.search.pairwise import couplings
-from motifmodel.search.sightings import sight_fields
+from motifmodel.search.sightings import field_totals, sight_fields
 from motifmodel.search.template_hits import Template, kernel_rows, log_ratios, matches
 from motifmodel.terms import Labels, Signs
 
@@ -32,7 +34,7 @@ def study():
 
 
 def test_matching_finds_the_best_order_and_its_ratio(study):
-    table, slots = study.real.whole(), study.model.slots
+    table, slots = study.real.part(0), study.model.slots
     field = np.random.default_rng(0).normal(3, 2, slots.count)
     found = table.match(Field(field))
     aligned = found.aligned(np.arange(len(table)))
@@ -42,8 +44,23 @@ def test_matching_finds_the_best_order_and_its_ratio(study):
     np.testing.assert_allclose(Field(field).log_ratio(aligned), ratio, atol=1e-3)
     ratio -= PSigma(aligned.w, 2.0).log_ratio(aligned.links)
     np.testing.assert_allclose(found.gain, ratio, atol=1e-3)
-    recounted = study.real.subgraphs(aligned.ids, aligned.nodes)
+    recounted = study.real.subgraphs(aligned.nodes)
     np.testing.assert_array_equal(recounted.links, aligned.links)
+
+
+@pytest.mark.parametrize("size", [4, 7])
+def test_a_floor_skips_only_what_cannot_reach_it(size):
+    signs = np.where(FAN, [1, 1, -1, 1], 0)
+    network = planted(nodes=60, links=50, copies=8, signs=signs).network
+    space = prepare(network, build_model(network, size, (Signs(),)), sigma0=1.0).real
+    table = Table.by_ceiling(space.model, space.subgraphs(space.nodes[:400], np.float32))
+    field = space.model.field(Group(table.subgraphs[[0]], theta(5, 2, signs=1.0)))
+    merit = table.match(field).gain + table.null_ratio
+    bounded = table.match(field, floor := np.quantile(merit, 0.98)).gain + table.null_ratio
+    np.testing.assert_allclose(bounded[merit >= floor], merit[merit >= floor], atol=1e-4)
+    plain = field._replace(levels=(0 * field.levels[0],))
+    assert (table.match(plain).gain + table.null_ratio <= table.ceiling + 1e-3).all()
+    assert np.isinf(table.match(plain, np.median(table.ceiling)).gain).mean() > 0.4
 
 
 @pytest.mark.parametrize(
@@ -100,30 +117,30 @@ def test_reseating_never_seats_a_pair_twice():
 
 
 def test_annealing_reaches_the_proven_optimum_without_mismatch(study):
-    table = study.real.whole()
+    table = study.real.part(0)
     c, w, nodes = table.subgraphs.links, table.subgraphs.w, table.subgraphs.nodes
     gain = 1.5 * c.sum(1) - np.sum(np.log1p(w * np.expm1(3.5)) - np.log1p(w * np.expm1(2)), axis=1)
     pairs = [[a * 1000 + b for a, b in itertools.combinations(sorted(row), 2)] for row in nodes]
     uses = sparse.csr_array((np.ones(6 * len(c)), (np.ravel(pairs), np.arange(6 * len(c)) // 6)))
     once = optimize.LinearConstraint(uses[np.unique(pairs)], ub=1)
     best = -optimize.milp(-gain, constraints=once, integrality=1, bounds=(0, 1)).fun
-    found = best_score([table], theta(3.5, 0), np.random.default_rng(0), starts=3)
+    found = best_score(table, theta(3.5, 0), np.random.default_rng(0), starts=3)
     assert best - 0.5 < found < best + 1e-3
 
 
 def test_a_chain_keeps_a_prescribed_size_and_its_own_score(study):
-    table, fixed = study.real.whole(), theta(4, 2)
+    table, fixed = study.real.part(0), theta(4, 2)
     chain = fill(table, [Group(table.subgraphs[[0]], fixed)])._replace(wanted=7)
     (group,) = Search(table, fixed).step(0, chain)[0].groups
     assert len(group.members) == 7
     assert disjoint(group.members.nodes.tolist())
-    recounted = study.real.subgraphs(group.members.ids, group.members.nodes)
+    recounted = study.real.subgraphs(group.members.nodes)
     again = rescore(study.model, Group(recounted, fixed))
     assert again.score == pytest.approx(group.score, abs=1e-4)
 
 
 def test_pairwise_couplings_equal_brute_force(study):
-    table = Table(study.model, study.real.whole().subgraphs[:40])
+    table = Table(study.model, study.real.part(0).subgraphs[:40])
     c, nodes = table.subgraphs.links, table.subgraphs.nodes
     expected = (c[:, None, None] != c[:, study.model.slots.permutations]).sum(-1).min(-1)
     for a, b in itertools.permutations(range(40), 2):
@@ -134,9 +151,9 @@ def test_pairwise_couplings_equal_brute_force(study):
 
 @pytest.mark.usefixtures("x64")
 def test_scan_lists_what_the_public_ensemble_scores_above_the_null(study):
-    slots, everything = study.model.slots, study.real.every(1)
+    slots, everything = study.model.slots, study.real.part(0).subgraphs
     template = Template(slots.vector(0.9 * FAN + 0.05), (), theta(3, 4))
-    all_rows = study.real.subgraphs(everything.ids, everything.nodes)
+    all_rows = study.real.subgraphs(everything.nodes)
 
     def ratio(c, w):
         ensemble = QTemplate(w, template.links, 3.0, 4.0, slots.permutations)
@@ -144,10 +161,11 @@ def test_scan_lists_what_the_public_ensemble_scores_above_the_null(study):
 
     expected = np.asarray(jax.jit(jax.vmap(ratio))(all_rows.links, all_rows.w))
     hits = matches(study.real, template)
-    np.testing.assert_allclose(hits.score, expected[hits.ids], atol=1e-9)
+    by_id = dict(zip(all_rows.ids, expected, strict=True))
+    np.testing.assert_allclose(hits.score, [by_id[x] for x in hits.ids], atol=1e-9)
     assert (np.diff(hits.score) <= 0).all()
     possible = (all_rows.w[:, slots.rows != slots.columns] > 0).all(axis=1)
-    assert set(np.flatnonzero(possible & (expected > 0))) <= set(hits.ids)
+    assert set(all_rows.ids[possible & (expected > 0)]) <= set(hits.ids)
     assert len(hits.ids) > 5
 
 
@@ -166,22 +184,22 @@ def test_signed_template_likelihood_sums_to_one():
 
 def test_parts_cover_every_candidate_and_give_disjoint_matches(study, monkeypatch):
     profile = Field(study.model.slots.vector(2.0 + 3 * FAN))
-    (whole,) = study.real.totals([profile])
+    (whole,) = field_totals([profile], study.real)
     monkeypatch.setattr(space_module, "PART_ROWS", 50)
     space = replace(study.real)
     ids = np.concatenate([space.part(part).subgraphs.ids for part in range(space.parts)])
     assert space.parts > 1
-    assert sorted(ids) == list(range(len(space)))
-    (merged,) = space.totals([profile])
+    assert sorted(ids) == sorted(study.real.part(0).subgraphs.ids)
+    (merged,) = field_totals([profile], space)
     assert merged[0] == pytest.approx(whole[0], rel=0.1)
-    ((every, packed),) = sight_fields([profile], space)
+    ((every, packed, _),) = sight_fields([profile], space)
     assert merged[1] == whole[1] == len(every.ids)
     assert disjoint(packed.nodes.tolist())
     assert packed.merit.sum() == pytest.approx(whole[0])
 
 
 def test_a_step_depends_on_its_key_and_state_alone(study):
-    search = Search(study.real.whole())
+    search = Search(study.real.part(0))
     start = fill(search.table, [search.seed(np.random.default_rng(0), 0)])
     (first, _), (again, _) = search.step(1, start), search.step(1, start)
     assert first.groups[0].parameters == again.groups[0].parameters

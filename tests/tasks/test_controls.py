@@ -52,7 +52,7 @@ def test_scan_meets_the_given_blocks_from_the_command_line(modular, tmp_path):
 
 
 def test_by_products_of_loops_are_explained_by_smaller_motifs():
-    network = planted(matrix("AB AC BC"), nodes=300, links=900, copies=90, noise=0).network
+    network = planted(matrix("AB AC BC"), nodes=300, links=900, copies=90, noise=0, seed=2).network
     result = mm.discover(network, 5, **FEW)
     assert result.motifs
     assert all("smaller" in motif.explained_by for motif in result.motifs)

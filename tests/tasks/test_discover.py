@@ -7,10 +7,11 @@ from planting import FAN, RING, disjoint, held, matrix, planted, same_shape, stu
 from scipy.stats import binomtest
 
 import motifmodel as mm
-from motifmodel.inference.enriched_templates import Finding, most_enriched, reconcile
-from motifmodel.inference.excess import Guides
+from motifmodel.inference.enriched_templates import Contest, Finding, most_enriched, reconcile
+from motifmodel.inference.guides import Guides
 from motifmodel.model.subgraphs import Group
 from motifmodel.network.randomise import randomise
+from motifmodel.search.proposer import Proposer
 
 pytestmark = pytest.mark.usefixtures("as_command")
 
@@ -38,16 +39,16 @@ def test_two_planted_motifs_come_back_as_two(simulation, tmp_path):
 def test_a_motif_is_judged_by_the_matches_that_it_keeps():
     """A near miss of the planted pattern is enriched alone, but not beside the pattern itself."""
     study = study_of(planted(noise=0).network, 4, sigma0="null")
-    table, guides = study.real.whole(), Guides.of(study)
-    true = most_enriched(table, guides, np.random.default_rng(0))
+    contest = Contest(Proposer.of([study.real]), Guides.of(study, shapes=False).proposer)
+    found, true = contest.proposals([]), most_enriched(contest, np.random.default_rng(0))
     links = true.group.members.links.copy()
     links[:, links.mean(axis=0).argmax()] = 0
     near = Finding(Group(replace(true.group.members, links=links), theta(6.0, 1.0)), true.cut)
-    assert reconcile(table, guides, [near], 10, np.inf)
-    (kept,) = reconcile(table, guides, [near, true], 10, np.inf)
+    assert reconcile(found, [near], 10, np.inf)
+    (kept,) = reconcile(found, [near, true], 10, np.inf)
     assert kept.group is true.group
     assert kept.cut.excess == pytest.approx(true.cut.excess)
-    assert reconcile(table, guides, [true], 10, 11)[0].cut.excess == 11
+    assert reconcile(found, [true], 10, 11)[0].cut.excess == 11
 
 
 def test_fdr_sets_the_cut(simulation, tmp_path):
@@ -116,7 +117,7 @@ def test_small_and_tree_like_networks_get_an_answer():
     ("options", "message"),
     [
         ({"null_networks": 10}, "to 19 or more"),
-        ({"size": "3-9"}, "from 3 to 8"),
+        ({"size": "3-13"}, "from 3 to 12"),
         ({"size": "many"}, "3-6"),
         ({"size": []}, "No size"),
         ({"fdr": 5}, "--fdr"),

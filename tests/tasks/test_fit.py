@@ -118,7 +118,7 @@ def test_degenerate_networks_get_a_plain_statement(case, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"size": 2}, "from 3 to 8"),
+        ({"size": 2}, "from 3 to 12"),
         ({"size": 4.5}, "whole number"),
         ({"mu": -1}, "--mu"),
         ({"sigma": float("nan")}, "--sigma"),

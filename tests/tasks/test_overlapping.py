@@ -10,7 +10,7 @@ import motifmodel as mm
 
 @pytest.fixture(scope="module")
 def planted():
-    network = mm.simulate(nodes=400, links=500, copies=0).network
+    network = mm.simulate(nodes=400, links=700, copies=0).network
     a, b, *targets = np.flatnonzero(network.degrees()[0] == 0)[:22]
     new = [(regulator, target) for regulator in (a, b) for target in targets]
     links = np.unique(np.vstack([np.c_[network.source, network.target], new]), axis=0)

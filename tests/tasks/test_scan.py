@@ -128,9 +128,8 @@ def test_the_fit_recovers_the_parameters_of_q_t():
 @pytest.mark.parametrize(
     ("template", "message"),
     [
-        (nx.DiGraph([("a", "b"), ("b", "c"), ("a", "c"), ("c", "tail")]), "dangling node .'tail'"),
         (nx.DiGraph(matrix("AB BC AC DE EF DF")), "not connected"),
-        (nx.cycle_graph(9, nx.DiGraph), "3 to 8"),
+        (nx.cycle_graph(13, nx.DiGraph), "3 to 12"),
         (nx.cycle_graph(3), "--undirected"),
         ([[0, 1, 1], [0, 0, 1], [0, 0]], "square matrix"),
         ("no-such-name", "ffl, bifan"),
