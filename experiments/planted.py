@@ -46,7 +46,8 @@ def search(method, network, pattern, seed, options):
 
 
 def measure(options):
-    cells = itertools.product(options.patterns, options.noise, range(1000, 1000 + options.networks))
+    seeds = range(options.first_seed, options.first_seed + options.networks)
+    cells = itertools.product(options.patterns, options.noise, seeds)
     for name, noise, seed in cells:
         pattern, directed = matrix_of(PATTERNS[name]), "undirected" not in name
         simulation = mm.simulate(patterns=pattern, noise=noise, directed=directed, seed=seed)
@@ -85,6 +86,7 @@ def draw(table):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=2000)
     parser.add_argument("--fdr", type=float)
     parser.add_argument("--noise", type=float, nargs="+", default=NOISES)
     parser.add_argument("--patterns", nargs="+", choices=PATTERNS, default=list(PATTERNS))

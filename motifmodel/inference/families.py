@@ -16,6 +16,8 @@ from motifmodel.terms import Categories
 
 _SMALLEST_FAMILY = 4  # fewer instances give no consensus
 _STARTS = (3, 8)  # for one template, and for two, which have more local optima
+# The noisiest copies of one family pass for clumps of no shape by up to about this much evidence.
+_MARGIN = 6.0
 _DEPTH = 3  # halvings: up to eight families
 _SAMPLE = (60, 400)  # instances: enough to see a family of a tenth, and still quick
 _SAMPLE_ENTRIES = 1 << 18  # subgraphs × node orders
@@ -68,8 +70,12 @@ def _halve(model: Model, whole: Group, rng: np.random.Generator) -> list[Group]:
     if len(whole.members) < 2 * _SMALLEST_FAMILY:
         return []
     members, sample = _sample(model, whole.members, rng)
-    rivals = _best(sample, rng, _STARTS[1], 2, False), _best(sample, rng, _STARTS[1], 1, True)
-    two = max(rivals, key=lambda mixture: mixture.evidence)
+    shaped, mixed = (
+        _best(sample, rng, _STARTS[1], 2, False),
+        _best(sample, rng, _STARTS[1], 1, True),
+    )
+    mixed = mixed._replace(evidence=mixed.evidence - _MARGIN)
+    two = max(shaped, mixed, key=lambda mixture: mixture.evidence)
     smallest = np.bincount(two.homes, minlength=2).min()
     if smallest < _SMALLEST_FAMILY or two.evidence <= max(_one_family(sample, rng)):
         return []
