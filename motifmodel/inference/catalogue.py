@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from motifmodel.ensembles import Slots
 from motifmodel.inference.description import role_order
 from motifmodel.inference.enriched_templates import Finding
 from motifmodel.inference.excess import best_cut, excess_of, share_out
@@ -26,11 +25,11 @@ from motifmodel.network.copies import Copies
 from motifmodel.network.names import name_of
 from motifmodel.network.packing import overlapping, pack
 from motifmodel.network.patterns import is_candidate
-from motifmodel.network.symmetry import differing, embeddings, pattern_codes
+from motifmodel.network.symmetry import pattern_codes
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.bundles import MOST_BUNDLED
 from motifmodel.search.grown import Wanted
-from motifmodel.search.shapes import Shapes, shape_of
+from motifmodel.search.shapes import Shapes, is_near, shape_of
 from motifmodel.search.space import Space
 
 # A dense network has hundreds of enriched shapes. Those beyond these are counted in a note. Where
@@ -89,7 +88,7 @@ def catalogue(
         return (
             (sparser and excess_of(apart, chance) <= least)
             or _is_stray(copies.nodes, listed)
-            or (count <= most and any(_is_near(slots, shape, x) for x in families) and is_held(at))
+            or (count <= most and any(is_near(slots, shape, x) for x in families) and is_held(at))
         )
 
     waiting = set(np.flatnonzero(excesses > least).tolist())
@@ -160,12 +159,6 @@ def _is_stray(copies: NDArray[np.int32], listed: Sequence[NDArray[np.int32]]) ->
         return False
     near = np.concatenate([rows[overlapping(rows, copies)] for rows in listed])
     return bool(overlapping(copies, near).all())
-
-
-def _is_near(slots: Slots, shape: NDArray[np.bool_], other: NDArray[np.bool_]) -> bool:
-    """Whether two shapes differ in two links at most, in some order."""
-    cost = differing(slots.matrix(shape), slots.matrix(other))
-    return next(embeddings(cost, 2 if slots.directed else 4), None) is not None
 
 
 def _exact(model: Model, shape: NDArray[np.bool_], excess: float) -> Rule:

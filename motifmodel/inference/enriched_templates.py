@@ -19,6 +19,7 @@ from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.grown import Wanted
 from motifmodel.search.matching import Table, settle
 from motifmodel.search.proposer import Proposer
+from motifmodel.search.shapes import is_near, shape_of
 
 _SEEDS = 18  # six of each sort
 _SURVIVORS = (1, 1, 1 / 2, 1 / 3, 1 / 6, 1 / 6)  # the share of the seeds that runs in each round
@@ -27,6 +28,7 @@ _MAX_MOTIFS, _MAX_SEARCHES = 10, 14  # some searches only restate an earlier mot
 _LIKE_THE_SEED = 0.6  # of its merit: two noisy copies of one motif share more
 _UNREACHED = 1e9  # the floor in the guides where the real network has no match
 _RETHREADINGS, _RETHREADED = 3, 6  # times, and seeds: growing from every link found no more
+_SLIGHT = 0.02  # of a family's excess: noise leaves about so much beyond its cut
 _REFITS = 2  # to grown matches: each costs as much as the error rates of four networks
 
 
@@ -167,7 +169,7 @@ def enriched_motifs(
         found = _rethreaded(left, found) if left.real.growing else found
         families = _families(left, found, least, rng)
         for family in families:
-            if not any(alike(model, family.group, other.group) for other in listed):
+            if not any(_restates(model, family, other) for other in listed):
                 listed.append(family)
         if len(listed) >= _MAX_MOTIFS:
             break
@@ -176,6 +178,13 @@ def enriched_motifs(
     listed = sorted(listed, key=lambda finding: -finding.cut.excess)[:_MAX_MOTIFS]
     wanted = [_wanted(model, group, cut.cost) for group, cut in listed]
     return reconcile(contest.proposals(wanted), listed, least, first.cut.excess) or [first]
+
+
+def _restates(model: Model, finding: Finding, other: Finding) -> bool:
+    """It has the other's shape, or is the few noisiest of its very many copies."""
+    shapes = (shape_of(model.slots, x.group.members.consensus) for x in (finding, other))
+    slight = finding.cut.excess < _SLIGHT * other.cut.excess
+    return alike(model, finding.group, other.group) or (slight and is_near(model.slots, *shapes))
 
 
 def reconcile(

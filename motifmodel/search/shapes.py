@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from motifmodel.ensembles import Slots
 from motifmodel.network.counting import SIZES, count_patterns, estimate_steps
 from motifmodel.network.patterns import dangling_roles
-from motifmodel.network.symmetry import pattern_codes
+from motifmodel.network.symmetry import differing, embeddings, pattern_codes
 from motifmodel.search.orders import row_keys
 from motifmodel.search.space import Space
 
@@ -20,6 +20,12 @@ _CENSUS_STEPS = 1.5e9  # about four seconds for each network
 def shape_of(slots: Slots, consensus: NDArray[Any]) -> NDArray[np.bool_]:
     """The links that most instances have."""
     return (consensus >= 0.5) & (slots.rows != slots.columns)
+
+
+def is_near(slots: Slots, shape: NDArray[np.bool_], other: NDArray[np.bool_]) -> bool:
+    """Whether two shapes differ in two links at most, in some order."""
+    cost = differing(slots.matrix(shape), slots.matrix(other))
+    return next(embeddings(cost, 2 if slots.directed else 4), None) is not None
 
 
 class Shapes(NamedTuple):
