@@ -80,13 +80,13 @@ def test_a_worker_can_be_killed_without_changing_the_result(cluster):
     assert result == mm.fit(network, 4, null_networks=8, workers=1)
 
 
-def test_the_command_takes_a_scheduler(cluster, tmp_path):
-    arguments = ["discover", "demo", "-n", "4-5", "--null-networks", "4", "--alpha", "0.2"]
-    arguments += ["--max-memory", "711MB", "--scheduler", cluster.scheduler_address]
-    assert run([*arguments, "--out", str(tmp_path)]) == 0
-    alone = mm.discover("demo", "4-5", null_networks=4, alpha=0.2, max_memory="711MB", workers=1)
+def test_the_command_takes_a_scheduler_and_grows_alike_on_it(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("motifmodel.tasks.discover._LISTED", (0, 0))
+    arguments = ["discover", "demo", "-n", "4", "--null-networks", "4", "--alpha", "0.2"]
+    assert run([*arguments, "--scheduler", cluster.scheduler_address, "--out", str(tmp_path)]) == 0
+    alone = mm.discover("demo", 4, null_networks=4, alpha=0.2, workers=1)
     assert mm.load(tmp_path) == alone
-    assert alone.proposers == {"4": "list", "5": "grown"}
+    assert alone.proposers == {"4": "grown"} and alone.motifs
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch, capsys):
