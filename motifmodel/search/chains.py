@@ -99,7 +99,8 @@ def _best_of_two(nodes: NDArray[np.int32], gain: NDArray[Any], first: int) -> ND
         np.concatenate([np.where(rows < first, rows, sink), right]),
     )
     limits = np.concatenate([worth, np.full(len(left), 2 * _CUT_UNITS, np.int32)])
-    graph = sparse.csr_array((limits, ends), (count + 2, count + 2))
+    # Older versions of SciPy find flows only with indices of 32 bits.
+    graph = sparse.csr_array((limits, tuple(np.array(ends, np.int32))), (count + 2, count + 2))
     spare = graph - csgraph.maximum_flow(graph, source, sink).flow
     # The rows that can still reach the sink are on its side. A tie so goes to the first rows.
     draining = np.zeros(count + 2, bool)
