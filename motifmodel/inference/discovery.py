@@ -173,7 +173,7 @@ def discover_motifs(
         columns.append([real, *jobs.map(label, search, samples, keep=True)])
     ranking = Ranking(np.hstack(columns), alpha)
     sizes, unlisted = [], {}
-    samples = surveyed(studies, samples)
+    samples = surveyed(samples, any(study.real.grown for study in studies))
     for place, (search, study, first) in enumerate(zip(searches, studies, firsts, strict=True)):
         least = np.maximum(ranking.thresholds[2 * place : 2 * place + 2], 0) ** 2 / 2
         if (np.square(columns[place][0]) / 2 <= least).all():
@@ -197,9 +197,9 @@ def discover_motifs(
     return Discovery(found, p_value(ranking.observed, ranking.null), unlisted, uncounted)
 
 
-def surveyed(studies: Sequence[Study], samples: int) -> int:
+def surveyed(samples: int, grown: bool) -> int:
     """The networks behind the q-values. A large one has so many matches that a few will do."""
-    return min(samples, _SURVEYED_GROWN) if any(study.real.grown for study in studies) else samples
+    return min(samples, _SURVEYED_GROWN) if grown else samples
 
 
 def _marked(

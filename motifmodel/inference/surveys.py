@@ -43,6 +43,11 @@ Judge = Callable[[int, list[Counts]], tuple[bool, str]]
 """Whether a motif would be significant with all motifs' counts as chance, and any remark on why."""
 
 
+def control_count(samples: int) -> int:
+    """The networks of each control: half as many as the main null has, from 5 to 20."""
+    return min(max(samples // 2, 5), 20)
+
+
 def is_unmoved(real: Any, before: NDArray[Any], after: NDArray[Any]) -> Any:
     """Whether a control raises chance by too little to explain a surplus, however marginal.
 
@@ -157,11 +162,11 @@ class Survey:
         judge: Judge,
         listed: Sequence[int] | None = None,
     ) -> list[tuple[Control, ...]]:
-        """Each motif under each of the stricter ``nulls``, in half as many networks, from 5 to 20.
+        """Each motif under each of the stricter ``nulls``, in `control_count` networks.
 
         ``listed`` says how many disjoint matches it lists, if not all.
         """
-        network, networks = self.study.network, min(max(networks // 2, 5), 20)
+        network, networks = self.study.network, control_count(networks)
         found: list[tuple[Control, ...]] = [()] * len(self.real)
         for number, null in enumerate(nulls, 1):
             label = f"Control {number} of {len(nulls)} ({null.name})"

@@ -28,6 +28,7 @@ from motifmodel.network.adjacency import (
     inner,
     tie,
 )
+from motifmodel.network.bits import ones
 from motifmodel.network.pairs import EMPTY, find, pair_key
 
 _WIDEST = 16
@@ -107,8 +108,8 @@ def grow_from(graph: Adjacency, plan: Templates, beam: Beam, anchor: NDArray[np.
             if d < 2
             else _next(graph.nodes, template, step, beam.partial[before], d)
         )
-        links = _ones(template.sources[role] & placed)
-        links += _ones(template.targets[role] & placed) * template.directed
+        links = ones(template.sources[role] & placed)
+        links += ones(template.targets[role] & placed) * template.directed
         step.roles[d], placed, seen = role, placed | 1 << role, seen + links
         guess = links < 2 and d < template.size - 1
         step.width = template.guesses if guess else template.checked
@@ -143,15 +144,6 @@ def read(beam: Beam, rank: int, nodes: NDArray[np.int32]) -> float:
 
 
 @inner
-def _ones(bits: int) -> int:
-    count = 0
-    while bits:
-        bits &= bits - 1
-        count += 1
-    return count
-
-
-@inner
 def _next(nodes: NDArray[Any], template: Any, step: Any, best: Any, d: int) -> int:
     """By strong links to those placed, then by a role that can check it, then by a short list."""
     placed, near, choice, top = 0, 0, 0, -1
@@ -167,7 +159,7 @@ def _next(nodes: NDArray[Any], template: Any, step: Any, best: Any, d: int) -> i
                 shortest = min(shortest, nodes[best.nodes[k]].length[OUT])
             if template.targets[role] >> step.roles[k] & 1:
                 shortest = min(shortest, nodes[best.nodes[k]].length[IN])
-        rank = (2 * _ones(linked & placed) + (linked & near & ~placed != 0) + 1 << 32) - shortest
+        rank = (2 * ones(linked & placed) + (linked & near & ~placed != 0) + 1 << 32) - shortest
         if rank > top:
             choice, top = role, rank
     return choice
@@ -326,8 +318,8 @@ def _is_match(nodes: NDArray[Any], cells: NDArray[np.int64], template: Any, matc
     while match.dangling and core != before:
         before = core
         for k in range(n):
-            core &= ~((_ones(match.touched[k] & core) < 2) << k)
-    if n - _ones(core) > template.loose:
+            core &= ~((ones(match.touched[k] & core) < 2) << k)
+    if n - ones(core) > template.loose:
         return False
     links, ratio = 0, 1.0
     for i in range(n if template.rival_reward > -np.inf else 0):

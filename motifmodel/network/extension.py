@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from motifmodel.network.bits import ones
 from motifmodel.network.graph import Network
 from motifmodel.network.neighbours import neighbours
 from motifmodel.runtime.kernels import kernel
@@ -58,15 +59,6 @@ def extend_sets(
             floor = int(merits[order[width - 1]])
         best, merits = best[order[:width]], merits[order[:width]]
     return node[best], merits >> _PAIR_BITS, done == len(sets), floor < 0
-
-
-@kernel
-def _ones(bits: int) -> int:
-    count = 0
-    while bits:
-        bits &= bits - 1
-        count += 1
-    return count
 
 
 @kernel
@@ -141,7 +133,7 @@ def _extend(
         ends = 0
         for i in range(members):
             inner[i] = touch[sets[row, i]]
-            ends += _ones(inner[i])
+            ends += ones(inner[i])
             touch[sets[row, i]] = 0
         usable = _list_openings(inner, subsets, openings)
         steps += 3 * members * len(subsets)
@@ -164,7 +156,7 @@ def _extend(
                     )
                 steps += usable
                 memory[slot, 0], memory[slot, 1] = row, bits
-                memory[slot, 2] = ((counts[row] + gained) << _PAIR_BITS) + ends // 2 + _ones(bits)
+                memory[slot, 2] = ((counts[row] + gained) << _PAIR_BITS) + ends // 2 + ones(bits)
             if memory[slot, 2] > floor:
                 found[filled, 0] = row
                 found[filled, 1] = around[k]

@@ -12,6 +12,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from motifmodel.arguments import LARGEST_LISTED
+from motifmodel.inference.discovery import surveyed
+from motifmodel.inference.surveys import control_count
 from motifmodel.network.graph import Network
 from motifmodel.network.sampling import estimate_candidates
 from motifmodel.reporting.text import counted, duration
@@ -71,7 +73,7 @@ Cost = Callable[[Work, int], tuple[float, float]]
 
 
 def _controls(samples: int) -> int:
-    return 2 * min(max(samples // 2, 5), 20) * bool(samples)
+    return 2 * control_count(samples) * bool(samples)
 
 
 def discovering(work: Work, samples: int) -> tuple[float, float]:
@@ -79,9 +81,9 @@ def discovering(work: Work, samples: int) -> tuple[float, float]:
     if work.size > LARGEST_TRIED:
         rounds = 0.2 * work.size if work.grown else 0.2 + 4e-4 * work.rows
     search = work.drawing + work.storing + rounds
-    surveyed = min(samples, 20) if work.grown else samples
+    counts = surveyed(samples, work.grown)
     survey = work.drawing + work.storing * (not work.grown) + _FAMILIES * work.matching
-    return 5 * search + survey, samples * search + (16 + surveyed + _controls(surveyed)) * survey
+    return 5 * search + survey, samples * search + (16 + counts + _controls(counts)) * survey
 
 
 def fitting(work: Work, samples: int) -> tuple[float, float]:
