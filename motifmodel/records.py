@@ -187,6 +187,61 @@ class Check:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Member:
+    """A subgraph, by role, and the probability that it is a copy of the motif."""
+
+    nodes: tuple[str, ...]
+    inclusion: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoleInclusion:
+    """The probability that a node plays one of some interchangeable roles in at least one copy."""
+
+    node: str
+    roles: tuple[int, ...]
+    inclusion: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interval:
+    """A posterior's median and central 95%, and how far its draws can be trusted."""
+
+    median: float
+    low: float
+    high: float
+    r_hat: float | None
+    """``None`` if no chain moved."""
+    effective_draws: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MembershipFit:
+    """What holds of a motif on average over which subgraphs belong to it."""
+
+    template: Pattern
+    most_missing: int
+    """The most links of the template that a copy may lack."""
+    intervals: dict[str, Interval]
+    """For ``copies``, ``sigma``, ``mu``, ``gamma``, and the penalty of each term."""
+    consensus: Matrix
+    """The mean share of copies with each link. Links that a symmetry exchanges are pooled."""
+    consensus_low: Matrix
+    consensus_high: Matrix
+    roles: tuple[RoleInclusion, ...]
+    together: tuple[int, ...]
+    """The indices of the motifs that were sampled jointly, its own included."""
+    log_evidence: float
+    """The log Bayes factor of those motifs to chance, summed over their alignments."""
+    log_evidence_error: float
+    inclusion_error: float
+    """The largest Monte Carlo standard error of an inclusion probability."""
+    converged: bool
+    draws: dict[str, Matrix]
+    """By chain: the draws of ``intervals``, and of the consensus of each link that some copy has."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Motif:
     """A family of similar subgraphs. A parameter with no finite estimate is ``None``."""
 
@@ -228,6 +283,9 @@ class Motif:
     its instances have no common shape."""
     part_of: int | None = None
     """The index of a larger motif that accounts for it."""
+    membership: tuple[Member, ...] = ()
+    """With ``--membership``, each subgraph whose probability of belonging is 0.05 or more."""
+    membership_fit: MembershipFit | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -279,6 +337,8 @@ class Record:
     """Below 1 only in results of earlier releases, which searched a sample of a long list."""
     proposers: dict[str, Literal["list", "grown"]] = field(default_factory=dict)
     """By size: whether all candidates were listed, or matches were grown in the graph."""
+    versions: dict[str, str] = field(default_factory=dict)
+    """Of motifmodel, Python and the libraries that did the work. Earlier releases gave none."""
     notes: tuple[str, ...] = ()
     motifs: tuple[Motif, ...] = ()
     patterns: tuple[GrownPattern, ...] = ()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +48,10 @@ class Result(Record):
         if not saved and (report or posterior is not None):
             # What may be in the way is judged below, once the other files are known.
             with suppress(InputError):
-                folder.check_writable(directory, report=report, posterior=posterior is not None)
+                sampled = any(motif.membership_fit for motif in self.motifs)
+                folder.check_writable(
+                    directory, report=report, posterior=posterior is not None, membership=sampled
+                )
                 folder.write_files(directory, files, keep=keep)
                 saved = True
         try:
@@ -68,10 +70,9 @@ class Result(Record):
 
             files |= report_files(self)
         if posterior is not None:
-            with tempfile.TemporaryDirectory() as scratch:
-                path = Path(scratch, folder.POSTERIOR)
-                posterior.to_netcdf(str(path))
-                files[folder.POSTERIOR] = path.read_bytes()
+            from motifmodel.diagnostics.arviz_data import netcdf
+
+            files[folder.POSTERIOR] = netcdf(posterior)
         return files
 
     def _has_draws_in(self, directory: str | os.PathLike[str]) -> bool:
@@ -91,14 +92,29 @@ class Result(Record):
 
         return draw_posterior(self, motif, **options)
 
+    def membership_draws(self, motif: int = 0) -> Any:
+        """The draws of a run with ``membership=True`` for ``motifs[motif]``, as ArviZ data.
+
+        Unlike those of :meth:`posterior`, they average over which subgraphs belong.
+        """
+        if not (fit := self.motifs[self._index(motif)].membership_fit):
+            raise InputError(
+                "This motif has no draws of its membership: run with membership=True, and see "
+                "the motif's notes if you did."
+            )
+        from motifmodel.diagnostics.arviz_data import membership_data
+
+        return membership_data(fit)
+
     def table(
-        self, of: Literal["motifs", "instances", "bundles", "classes"] = "motifs"
+        self,
+        of: Literal["motifs", "instances", "bundles", "classes", "membership", "roles"] = "motifs",
     ) -> pd.DataFrame:
         """A part of the result as a pandas table, with the columns of its CSV file.
 
         Args:
             of: What each row is. ``classes`` are those of a census, and the ``instances`` of
-                `grow` are its patterns.
+                `grow` are its patterns. ``membership`` and ``roles`` hold inclusion probabilities.
 
         Returns:
             A table in which node names are exact, and a bundle's role is a tuple of them. The

@@ -33,6 +33,7 @@ LAYERS = [
     "search",
     "inference",
     "diagnostics",
+    "membership",
     "reporting",
     "result",
     "tasks",

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from motifmodel.cli.flags import Effort, Mu, NullNetworks, Posterior, Seed, Sigma
+from motifmodel.cli.flags import Effort, Membership, Mu, NullNetworks, Posterior, Seed, Sigma
 from motifmodel.cli.running import MODEL_FLAGS, analysis
 
 
@@ -26,6 +26,7 @@ def fit(
     ] = "anneal",
     null_networks: NullNetworks = 100,
     effort: Effort = 1,
+    membership: Membership = False,
     posterior: Posterior = False,
     seed: Seed = 0,
 ) -> None:
@@ -43,6 +44,7 @@ def discover(
     ] = None,
     null_networks: NullNetworks = 100,
     effort: Effort = 1,
+    membership: Membership = False,
     seed: Seed = 0,
 ) -> None:
     """Find the motifs that are more frequent than chance, with an error rate."""

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
 
 
 def check_folder(
-    out: str | None, *, report: bool = True, posterior: bool = False, census: bool = False
+    out: str | None,
+    *,
+    report: bool = True,
+    posterior: bool = False,
+    membership: bool = False,
+    census: bool = False,
 ) -> None:
     """Refuse now what could not be saved after the work is done."""
     from motifmodel.reporting.folder import CLASSES, check_writable
@@ -27,7 +32,7 @@ def check_folder(
     if out is not None and census:
         check_writable(out, tables=[CLASSES])
     elif out is not None:
-        check_writable(out, report=report, posterior=posterior)
+        check_writable(out, report=report, posterior=posterior, membership=membership)
     elif posterior:
         raise InputError("--posterior writes a file: name its folder with --out.")
 

@@ -17,6 +17,9 @@ Sigma = Annotated[float | None, Option(help="Fix the reward for a link.", metava
 Mu = Annotated[float | None, Option(help="Fix the penalty for a mismatch.", metavar="X")]
 NullNetworks = Annotated[int, Option(help="Randomised networks behind a p-value.", metavar="R")]
 Effort = Annotated[int, Option(help="Multiply the starts of the search.", metavar="N")]
+Membership = Annotated[
+    bool, Option("--membership", help="Sample which subgraphs belong to each motif.")
+]
 Posterior = Annotated[
     bool, Option("--posterior", help="Also draw sigma and mu, and save posterior.nc.")
 ]

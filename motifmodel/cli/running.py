@@ -67,8 +67,11 @@ def _run(
         options["motif"] -= 1
     if options.pop("no_controls", False):
         options["controls"] = False
-    report = posterior or not options.get("quick")
-    check_folder(out, report=report, posterior=posterior, census=task == "census")
+    membership = options.get("membership", False)
+    report = posterior or membership or not options.get("quick")
+    check_folder(
+        out, report=report, posterior=posterior, membership=membership, census=task == "census"
+    )
     checkpoint = None if out is None else Path(os.path.expanduser(out), CHECKPOINT)
     if checkpoint and os.path.lexists(checkpoint) and not options["resume"]:
         tell("An interrupted run left work in this folder: its command with --resume uses it.")

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import replace
-from importlib import import_module
-from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +11,7 @@ from numpy.typing import NDArray
 
 from motifmodel.arguments import number, whole
 from motifmodel.diagnostics.alignment import read_alignment, series
+from motifmodel.diagnostics.arviz_data import as_arviz, convergence
 from motifmodel.errors import InputError
 from motifmodel.records import Check, Record
 
@@ -21,7 +19,6 @@ R = TypeVar("R", bound=Record)
 
 NAMES = ("sigma", "mu")
 _MOST_SHOWN = 1000
-_CACHE = "platformdirs.user_cache_dir"  # XDG_CACHE_HOME does not move it on every system
 _BOTH_FIXED = "Both sigma and mu were fixed, so there is no posterior"
 
 
@@ -65,7 +62,7 @@ def draw_posterior(
     slots = alignment.slots
     roles = zip(slots.rows + ord("A"), slots.columns + ord("A"), strict=True)
     links = [f"{i:c}{'->' if slots.directed else '--'}{j:c}" for i, j in roles]
-    data = _arviz_data({name: group for name, group in groups.items() if group}, links)
+    data = as_arviz({name: group for name, group in groups.items() if group}, links)
     priors = f"sigma ~ Normal(0, {sigma_scale:g})", f"mu ~ HalfNormal({mu_scale:g})"
     data.posterior.attrs["priors"] = ", ".join(np.array(priors)[free])
     return data
@@ -84,40 +81,6 @@ def _summaries(k: NDArray[Any], p: int) -> dict[str, NDArray[Any]]:
     }
 
 
-def _arviz() -> Any:
-    """ArviZ 0.23 announces 1.0 on import, and fails if it cannot note that in the user's cache."""
-    with warnings.catch_warnings(action="ignore", category=FutureWarning):
-        try:
-            return import_module("arviz")
-        except OSError:
-            from unittest.mock import patch
-
-            with TemporaryDirectory() as spare, patch(_CACHE, return_value=spare):
-                return import_module("arviz")
-
-
-def _arviz_data(groups: dict[str, Any], links: list[str]) -> Any:
-    """InferenceData under ArviZ 0.x, and a DataTree under 1.x."""
-    arviz = _arviz()
-    import xarray
-
-    datasets = {}
-    for group, variables in groups.items():
-        lead = () if group.endswith("_data") else ("chain", "draw")
-        dataset = xarray.Dataset(
-            {
-                name: ((*lead, *["link"] * (name == "consensus")), values)
-                for name, values in variables.items()
-            }
-        )
-        coords: dict[Any, Any] = {dim: np.arange(size) for dim, size in dataset.sizes.items()}
-        coords |= {"link": links} if "link" in coords else {}
-        datasets[group] = dataset.assign_coords(coords)
-    if arviz.__version__.startswith("0."):
-        return arviz.InferenceData(**datasets)
-    return xarray.DataTree.from_dict(datasets)
-
-
 def with_posterior(result: R) -> tuple[R, Any]:
     """The result with a check of the posterior added to its first motif, and the draws.
 
@@ -132,12 +95,10 @@ def with_posterior(result: R) -> tuple[R, Any]:
 
 
 def _check(record: Record, data: Any) -> Check:
-    arviz, motif = _arviz(), record.motifs[0]
+    motif = record.motifs[0]
     drawn = {name: data.posterior[name].values for name in NAMES if name in data.posterior}
-    with np.errstate(invalid="ignore", divide="ignore"):
-        # A frozen chain has an R-hat of NaN, and a perfect effective sample size.
-        r_hat = np.max([np.nan_to_num(arviz.rhat(x), nan=np.inf) for x in drawn.values()])
-        effective = min(float(arviz.ess(x)) for x in drawn.values())
+    r_hats, sizes = zip(*map(convergence, drawn.values()), strict=True)
+    r_hat, effective = max(r_hats), min(sizes)
     diverging = data.sample_stats["diverging"].values
     flagged = bool(r_hat > 1.01 or effective < 400 or diverging.mean() > 0.01)
     sentences = []

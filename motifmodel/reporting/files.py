@@ -12,6 +12,7 @@ from motifmodel.reporting.check_figures import draw_check
 from motifmodel.reporting.diagram import LARGE
 from motifmodel.reporting.drawings import class_svg
 from motifmodel.reporting.figures import draw_null, figure_svg
+from motifmodel.reporting.membership_figure import draw_chains
 from motifmodel.reporting.shapes import svg as as_svg
 
 
@@ -42,6 +43,8 @@ def report_files(record: Record) -> dict[str, bytes]:
                 continue
             svg = figure_svg(draw_null(each.test, each.statistic))
             view.tests.append((each, keep(f"motif-{number}-test-{each.name}", svg)))
+        if motif.membership_fit:
+            view.chains = keep(f"motif-{number}-membership", figure_svg(draw_chains(motif)))
         for check in wording.checks_made(motif):
             svg = figure_svg(draw_check(check))
             view.checks.append((check, keep(f"motif-{number}-check-{check.name}", svg)))
@@ -56,7 +59,20 @@ def report_files(record: Record) -> dict[str, bytes]:
     if record.command != "grow":
         files[folder.BUNDLE_TABLE] = tables.bundle_table(record).csv()
         files[folder.BUNDLE_GRAPH] = graphs.bundles_graphml(record)
-    return files | {name: svg.encode() for name, svg in figures.items()}
+    return files | _membership_files(record) | {name: svg.encode() for name, svg in figures.items()}
+
+
+def _membership_files(record: Record) -> dict[str, bytes]:
+    fits = {k: x.membership_fit for k, x in enumerate(record.motifs, 1) if x.membership_fit}
+    if not fits:
+        return {}
+    from motifmodel.diagnostics.arviz_data import membership_data, netcdf  # imports JAX
+
+    files = {f"membership-{k}.nc": netcdf(membership_data(fit)) for k, fit in fits.items()}
+    return files | {
+        folder.MEMBERS: tables.member_table(record).csv(),
+        folder.ROLES: tables.role_table(record).csv(),
+    }
 
 
 def _census_files(record: Record) -> dict[str, bytes]:

@@ -28,12 +28,15 @@ BUNDLE_TABLE = "bundles.csv"
 BUNDLE_GRAPH = "bundles.graphml"
 CLASSES = "classes.csv"
 POSTERIOR = "posterior.nc"
+MEMBERS = "membership.csv"
+ROLES = "roles.csv"
 FIGURES = "figures"
 CHECKSUMS = ".motifmodel-files"
 
 _TABLES = (TABLE, GRAPH, BUNDLE_TABLE, BUNDLE_GRAPH)
 _HEADING = "# Checksums of the files that motifmodel wrote here, and may replace.\n"
 _FIGURE = re.compile(r"((motif|pattern|census)-\d+(-[a-z0-9-]+)?|motif-counts)\.svg")
+_DRAWS = re.compile(r"membership-\d+\.nc")
 _Checksums = set[tuple[str, str]]
 
 
@@ -42,6 +45,7 @@ def check_writable(
     *,
     report: bool = True,
     posterior: bool = False,
+    membership: bool = False,
     tables: Collection[str] = _TABLES,
 ) -> None:
     """Raise InputError if saving a result in ``directory`` would be refused. Changes nothing."""
@@ -56,6 +60,7 @@ def check_writable(
         if report:
             _check_figures_folder(folder)
             names += [PAGE, *tables, *_figure_names(folder)]
+            names += _membership_names(folder) if membership else []
         own = _own_files(folder, _read_checksums(folder))
         for name in names:
             if name not in own:
@@ -224,10 +229,15 @@ def _figure_names(folder: Path) -> list[str]:
     return [f"{FIGURES}/{name}" for name in sorted(os.listdir(figures)) if _FIGURE.fullmatch(name)]
 
 
+def _membership_names(folder: Path) -> list[str]:
+    present = sorted(os.listdir(folder)) if folder.is_dir() else []
+    return [MEMBERS, ROLES, *filter(_DRAWS.fullmatch, present)]
+
+
 def _own_files(folder: Path, checksums: _Checksums) -> list[str]:
     """Only names that we write are looked at, whatever the list of checksums says."""
-    own = []
-    for name in (RESULT, PAGE, *_TABLES, CLASSES, POSTERIOR, *_figure_names(folder)):
+    own, numbered = [], (*_membership_names(folder), *_figure_names(folder))
+    for name in (RESULT, PAGE, *_TABLES, CLASSES, POSTERIOR, *numbered):
         if _is_plain_file(path := folder / name):
             with path.open("rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()

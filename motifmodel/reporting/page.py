@@ -22,6 +22,8 @@ from motifmodel.reporting import (
     count_drawing,
     drawings,
     findings,
+    membership,
+    methods,
     text,
     wording,
 )
@@ -78,6 +80,7 @@ class MotifView:
             self.template = Markup(svg(shapes, "Template"))
         self.tests: list[tuple[wording.Comparison, Picture]] = []
         self.checks: list[tuple[Check, Picture]] = []
+        self.chains: Picture | None = None
 
     def sketch(self) -> Markup:
         return Markup(svg(drawings.sketch_shapes(self.motif, self.directed), self.title))
@@ -221,6 +224,8 @@ def _template(name: str) -> jinja2.Template:
         findings=findings,
         chance=chance,
         bundles=bundles,
+        membership=membership,
+        methods=methods,
         COUNTS_KEY=count_drawing.KEY,
         census=census_wording,
         class_drawing=lambda found, directed: Markup(drawings.class_svg(found, directed)),

@@ -11,7 +11,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from motifmodel.errors import InputError
-from motifmodel.records import FORMAT_VERSION, Bundle, Instance, Motif, PatternClass, Record
+from motifmodel.records import (
+    FORMAT_VERSION,
+    Bundle,
+    Instance,
+    Interval,
+    Member,
+    MembershipFit,
+    Motif,
+    PatternClass,
+    Record,
+    RoleInclusion,
+)
 from motifmodel.reporting.text import visible
 
 if TYPE_CHECKING:
@@ -19,6 +30,7 @@ if TYPE_CHECKING:
 
 RESULT = "result.json"
 _COUNTS = ("matches", "expected", "spread", "all_matches", "all_expected", "all_spread")
+_ON_ONE_LINE = Instance, Bundle, PatternClass, Member, RoleInclusion, Interval
 _REMEDY = "give the folder that a motifmodel command wrote, or its result.json"
 
 
@@ -89,7 +101,7 @@ _one_line = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_en
 
 def _indented(value: Any, indent: str) -> str:
     inner = indent + " "
-    if dataclasses.is_dataclass(value) and not isinstance(value, Instance | Bundle | PatternClass):
+    if dataclasses.is_dataclass(value) and not isinstance(value, _ON_ONE_LINE):
         value = _encodable(value)
     if isinstance(value, dict) and value:
         rows = (f"{inner}{_one_line(str(key))}: {_indented(value[key], inner)}" for key in value)
@@ -158,6 +170,11 @@ def _motif_faults(motif: Motif) -> Iterator[str]:
             yield f"bundles.{number}.matches"
         if not 0 <= bundle.q_value <= 1:
             yield f"bundles.{number}.q_value"
+    for number, member in enumerate(motif.membership):
+        if len(member.nodes) != size or not 0 <= member.inclusion <= 1:
+            yield f"membership.{number}"
+    if motif.membership_fit:
+        yield from (f"membership_fit.{x}" for x in _membership_faults(motif.membership_fit, size))
     tests = {f"controls.{number}": control for number, control in enumerate(motif.controls)}
     for place, test in {"enrichment": motif.enrichment, **tests}.items():
         yield from (f"{place}.{key}" for key in _COUNTS if (getattr(test, key, 0) or 0) < 0)
@@ -181,3 +198,15 @@ def _motif_faults(motif: Motif) -> Iterator[str]:
                 and all(-1 <= level < len(term.levels) for level in levels)
             ):
                 yield f"instances.{number}.levels"
+
+
+def _membership_faults(fit: MembershipFit, size: int) -> Iterator[str]:
+    for key in ("template", "consensus", "consensus_low", "consensus_high"):
+        if not _is_table(getattr(fit, key), size, size):
+            yield key
+    for number, each in enumerate(fit.roles):
+        if not set(each.roles) <= set(range(size)) or not 0 <= each.inclusion <= 1:
+            yield f"roles.{number}"
+    shapes = {(len(chains), len(chain)) for chains in fit.draws.values() for chain in chains}
+    if len(shapes) != 1 or 0 in min(shapes) or not fit.intervals.keys() <= fit.draws.keys():
+        yield "draws"

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from motifmodel.records import Matrix, Motif, Record
-from motifmodel.reporting import bundles, census_wording, chance, findings, wording
+from motifmodel.reporting import bundles, census_wording, chance, findings, membership, wording
 from motifmodel.reporting.text import counted, percent, role_name, shortened, visible, width
 from motifmodel.reporting.variants import links_text, variants
 
@@ -94,6 +94,8 @@ def _motifs(record: Record) -> Iterator[str]:
         yield ""
         yield f"Model of motif {number}: {counted(len(motif.instances), 'instance')}"
         yield from _model(record, motif)
+    for number, motif in whole:
+        yield from _membership(number, motif, 3 if crowded else MOST_ROWS_BESIDE_BUNDLES)
 
 
 def _overview(record: Record) -> Iterator[str]:
@@ -212,6 +214,21 @@ def _model(record: Record, motif: Motif) -> Iterator[str]:
         yield ""
         yield f"Model checks: {wording.flag_count(motif)}"
         yield from (f"  {check.title}: {check.finding or check.reading}" for check in flagged)
+
+
+def _membership(number: int, motif: Motif, most: int) -> Iterator[str]:
+    if not (fit := motif.membership_fit):
+        return
+    title = f"Membership of motif {number} (medians and 95% intervals, over all alignments)"
+    yield from _section(title, membership.facts(fit))
+    for sentence in (membership.evidence(fit), membership.convergence(fit)):
+        yield from _wrapped(sentence, 2)
+    for roles, nodes in membership.likely_nodes(fit).items():
+        more = f" and {len(nodes) - MOST_NAMES:,} more" * (len(nodes) > MOST_NAMES)
+        yield from _wrapped(f"Likely in role {roles}: {', '.join(nodes[:MOST_NAMES])}{more}", 2)
+    if rows := [[f"{x.inclusion:.2f}", *x.nodes] for x in motif.membership[:most]]:
+        yield from _table([["inclusion", *map(role_name, range(len(fit.template)))], *rows])
+    yield from _rest(len(motif.membership) - most, "subgraph", "membership")
 
 
 def _instances(motif: Motif, directed: bool) -> Iterator[str]:

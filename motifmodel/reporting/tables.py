@@ -1,4 +1,4 @@
-"""A result's motifs, instances, bundles and classes as rows: for CSV files, and for pandas."""
+"""The parts of a result as rows: for CSV files, and for pandas."""
 
 from __future__ import annotations
 
@@ -96,11 +96,32 @@ def class_table(record: Record) -> Table:
     return Table([*keys, "links"], rows)
 
 
+def member_table(record: Record) -> Table:
+    roles = _role_columns(record)
+    rows = [
+        {"motif": number, "inclusion": each.inclusion, **dict(zip(roles, each.nodes, strict=False))}
+        for number, motif in enumerate(record.motifs, 1)
+        for each in motif.membership
+    ]
+    return Table(["motif", "inclusion", *roles], rows)
+
+
+def role_table(record: Record) -> Table:
+    rows = [
+        {"motif": number, **vars(each), "roles": tuple(map(role_name, each.roles))}
+        for number, motif in enumerate(record.motifs, 1)
+        for each in (motif.membership_fit.roles if motif.membership_fit else ())
+    ]
+    return Table(["motif", "node", "roles", "inclusion"], rows)
+
+
 TABLES: dict[str, Callable[[Record], Table]] = {
     "motifs": motif_table,
     "instances": instance_table,
     "bundles": bundle_table,
     "classes": class_table,
+    "membership": member_table,
+    "roles": role_table,
 }
 
 

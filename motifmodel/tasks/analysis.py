@@ -26,7 +26,7 @@ from motifmodel.result import Result
 from motifmodel.runtime.jobs import Jobs, default_workers
 from motifmodel.runtime.streams import stream
 from motifmodel.tasks.forecast import Cost, Work, announce
-from motifmodel.tasks.run import Run, RunOptions
+from motifmodel.tasks.run import Run, RunOptions, versions
 from motifmodel.terms import BUILT_IN, Term
 
 MAX_MU = 1e6
@@ -166,6 +166,7 @@ class Analysis(Run):
             settings=self.settings,
             candidates=sum(study.total for study in studies),
             proposers={str(x.size): "grown" if x.real.grown else "list" for x in studies},
+            versions=versions(),
             notes=tuple(notes),
             motifs=tuple(motifs),
         )

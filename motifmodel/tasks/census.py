@@ -18,7 +18,7 @@ from motifmodel.records import PatternClass, Status
 from motifmodel.reporting.census_wording import census_counts
 from motifmodel.reporting.text import counted, listed
 from motifmodel.result import Result
-from motifmodel.tasks.run import Run, RunOptions
+from motifmodel.tasks.run import Run, RunOptions, versions
 
 _MOST_COPIES = 10_000  # every count of every copy is held in memory
 _MOST_NAMED = 3
@@ -72,6 +72,7 @@ def census(
         verdict=_verdict(classes, size, copies, run.chance()),
         network=network_record(read),
         settings=run.settings,
+        versions=versions(),
         notes=(aside,) if read.self_link_count else (),
         classes=classes,
     )

@@ -20,6 +20,7 @@ from motifmodel.search.orders import LARGEST_TRIED
 from motifmodel.search.proposer import SEARCHED_ROWS
 from motifmodel.tasks.analysis import Analysis, Options
 from motifmodel.tasks.forecast import discovering
+from motifmodel.tasks.membership import check_membership, with_membership
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.verdicts import discover_verdict
 
@@ -36,6 +37,7 @@ def discover(
     fdr: float | None = None,
     null_networks: int = 100,
     effort: int = 1,
+    membership: bool = False,
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Result:
@@ -51,6 +53,8 @@ def discover(
         null_networks: The randomised networks that are searched in the same way. As many others
             give the q-values.
         effort: Multiplies the seeds of the search.
+        membership: Also samples which subgraphs belong to each motif, for inclusion
+            probabilities, intervals and the evidence. ``effort`` multiplies its sweeps.
         seed: The same seed gives the same result, for any number of workers.
     """
     sizes = _sizes(size)
@@ -69,6 +73,7 @@ def discover(
             f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
             "or raise --alpha."
         )
+    check_membership(run, membership)
     most: dict[int, float] = {n: _LISTED[n > LARGEST_TRIED] for n in sizes}
     run.forecast(discovering, most)
     studies = [run.study(n, randomised=True, listed=most[n]) for n in sizes]
@@ -79,7 +84,8 @@ def discover(
         found = discover_motifs(
             studies, run.controls, alpha=alpha, fdr=fdr, samples=samples, effort=effort, jobs=jobs
         )
-    motifs = [check_alignment(study, motif) for study, motif in found.motifs]
+        motifs = [check_alignment(study, motif) for study, motif in found.motifs]
+        motifs = with_membership(run, studies, motifs, jobs)
     notes = [
         f"{counted(count, 'further shape')} of {n} nodes, with no usual name and less excess than "
         f"those listed, {'is' if count == 1 else 'are'} also more frequent than chance."

@@ -22,6 +22,7 @@ from motifmodel.search.settings import Settings
 from motifmodel.search.space import PART_ROWS
 from motifmodel.tasks.analysis import Analysis, Options
 from motifmodel.tasks.forecast import fitting
+from motifmodel.tasks.membership import check_membership, with_membership
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.verdicts import fit_verdict
 
@@ -41,6 +42,7 @@ def fit(
     null_networks: int = 100,
     method: str = "anneal",
     effort: int = 1,
+    membership: bool = False,
     seed: int = 0,
     **options: Unpack[Options],
 ) -> Result:
@@ -56,6 +58,8 @@ def fit(
         null_networks: The null samples of each test. With 0 the checks are made, but no tests.
         method: ``"pairwise"`` runs the paper's own algorithm.
         effort: Multiplies the restarts of the search.
+        membership: Also samples which subgraphs belong to each motif, for inclusion
+            probabilities, intervals and the evidence. ``effort`` multiplies its sweeps.
         seed: The same seed gives the same result, for any number of workers.
     """
     size, groups = motif_size(size), whole("--motifs", motifs, 1, _MAX_MOTIFS)
@@ -71,6 +75,7 @@ def fit(
             "--method pairwise fits one motif from links alone: "
             "use the default method for --motifs, further terms or an ensemble."
         )
+    check_membership(run, membership)
     run.forecast(fitting, {size: PART_ROWS})
     study = run.study(size, randomised=samples > 0, listed=PART_ROWS)
     if not len(study.real):
@@ -93,6 +98,7 @@ def fit(
             found = tested_fit(study, found, aligned, search, run.controls, samples, jobs)
             each = zip(found, paper_tests(study, aligned, samples, jobs), strict=True)
             found = [replace(motif, tests=tests) for motif, tests in each]
+        found = with_membership(run, [study], found, jobs)
     found = [
         replace(motif, instances=tuple(sorted(motif.instances, key=lambda each: -each.score)))
         for motif in found

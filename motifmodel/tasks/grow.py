@@ -13,6 +13,7 @@ from motifmodel.records import Status
 from motifmodel.reporting.text import counted
 from motifmodel.result import Result
 from motifmodel.search.growth import LARGEST, grow_patterns
+from motifmodel.tasks.run import versions
 
 
 @spelt_out(ReadOptions, described=False)
@@ -52,6 +53,7 @@ def grow(
         verdict=verdict,
         network=network_record(read),
         settings={"size": size, "to": to, "patterns": patterns, "seed": seed},
+        versions=versions(),
         candidates=candidates,
         notes=(cut,) if growth.cut else (),
         patterns=tuple(growth.patterns),

@@ -5,9 +5,11 @@ from __future__ import annotations
 import hashlib
 import os
 import pickle
+import platform
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
+from importlib import metadata
 from typing import Any, cast
 
 from motifmodel import __version__
@@ -117,6 +119,12 @@ class Run:
             yield Jobs(executor, get("progress"), checkpoint)
         if checkpoint:
             checkpoint.finish()
+
+
+def versions() -> dict[str, str]:
+    """Of what computes a result."""
+    libraries = {name: metadata.version(name) for name in ("JAX", "NumPy", "Numba", "SciPy")}
+    return {"motifmodel": __version__, "Python": platform.python_version(), **libraries}
 
 
 def _identity(null: Null) -> str:

@@ -19,7 +19,7 @@ from motifmodel.ensembles.quadrature import slot_fields
 
 @pytest.fixture(scope="module")
 def az():
-    return posterior._arviz()
+    return arviz_data._arviz()
 
 
 def agrees_with_a_grid(az, data, links, w, sigmas, mus):
@@ -123,7 +123,7 @@ def test_arviz_is_imported_where_the_home_cannot_be_written(tmp_path):
     places = {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
     program = (
         "import sys, platformdirs; before = platformdirs.user_cache_dir;"
-        "from motifmodel.diagnostics.posterior import _arviz;"
+        "from motifmodel.diagnostics.arviz_data import _arviz;"
         "assert _arviz().rhat and platformdirs.user_cache_dir is before"
     )
     subprocess.run([sys.executable, "-c", program], env=os.environ | places, check=True)

@@ -1,0 +1,1 @@
+"""Which subgraphs belong to a motif: the sampler behind ``--membership``."""

@@ -1,0 +1,123 @@
+"""A methods paragraph for a paper, written from what a result says was done."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from motifmodel.records import Record
+from motifmodel.reporting.text import counted, listed
+from motifmodel.reporting.wording import network_counts
+
+_SOURCES = {
+    "Berg and Lässig 2004": "Berg J, Lässig M (2004). Local graph alignment and motif search in "
+    "biological networks. PNAS 101:14689.",
+    "Milo et al. 2002": "Milo R, Shen-Orr S, Itzkovitz S, Kashtan N, Chklovskii D, Alon U (2002). "
+    "Network motifs: simple building blocks of complex networks. Science 298:824.",
+    "Peixoto 2017": "Peixoto TP (2017). Nonparametric Bayesian inference of the microcanonical "
+    "stochastic block model. Phys Rev E 95:012317.",
+}
+_FEATURES = {
+    "signs": "link signs",
+    "strengths": "link weights",
+    "labels": "node labels",
+    "empty": "an empty role",
+}
+
+
+def paragraph(record: Record) -> str:
+    parts = _software, _search, _test, _controls, _membership
+    return " ".join(sentence for part in parts for sentence in part(record))
+
+
+def references(record: Record) -> list[str]:
+    text = paragraph(record)
+    return [reference for key, reference in _SOURCES.items() if key in text]
+
+
+def _software(record: Record) -> Iterator[str]:
+    versions = dict(record.versions)
+    own = f"motifmodel {versions.pop('motifmodel', '(version not recorded)')}"
+    libraries = ", ".join(f"{name} {version}" for name, version in versions.items())
+    seed = f", with seed {record.settings['seed']}" if "seed" in record.settings else ""
+    yield (
+        f"The network ({network_counts(record)}) was analysed with the command {record.command} "
+        f"of {own}{f' ({libraries})' if libraries else ''}{seed}."
+    )
+
+
+def _search(record: Record) -> Iterator[str]:
+    get = record.settings.get
+    sizes = size if isinstance(size := get("size"), list) else [size]
+    subgraphs = "subgraphs" + f" of {listed(list(map(str, sizes)))} nodes" * (sizes != [None])
+    candidates = f"connected {subgraphs} in which each node has at least two neighbours"
+    model = "the probabilistic model of Berg and Lässig 2004"
+    yield {
+        "fit": f"Among {candidates}, a family of similar ones was fitted by maximum likelihood "
+        f"under {model}.",
+        "discover": f"Families of similar {subgraphs}, scored under {model}, and exact shapes were "
+        "searched for an excess of matches over randomised networks. Stars and chains were not.",
+        "scan": f"Matches of a given template, exact or not, were scored under {model}.",
+        "census": f"All connected {subgraphs} were counted by their exact pattern, as in "
+        "Milo et al. 2002.",
+        "grow": f"Larger patterns were ranked by how many {candidates} they hold, as in "
+        "Berg and Lässig 2004.",
+    }[record.command]
+    if terms := [_FEATURES.get(name, f"the term {name}") for name in get("terms") or ()]:
+        yield f"The model allowed for {listed(terms)}."
+    if "grown" in record.proposers.values():
+        yield "Matches were grown in the graph by a beam search, which can miss some."
+
+
+def _test(record: Record) -> Iterator[str]:
+    count = record.settings.get("null_networks")
+    if not count or record.status == "no candidates":
+        yield "No test against randomised networks was made."
+        return
+    networks = counted(count, "randomised network")
+    if record.command == "census":
+        yield (
+            f"Counts were ranked among those of {networks}, with p-values corrected for all "
+            "patterns and both directions."
+        )
+    else:
+        yield f"P-values rank the real network among {networks} that went through the same search."
+    # The verdict holds this sentence even where no motif was found.
+    if kept := record.verdict.partition("Chance means randomised networks that keep ")[2]:
+        yield f"Those networks keep {kept.partition('. ')[0].rstrip('.')}."
+    if record.command == "discover":
+        yield (
+            f"Motifs were listed up to p = {record.settings.get('alpha', 0.05):g}, which allows "
+            "for all sizes and shapes searched. The q-values of their instances come from further "
+            "randomised networks."
+        )
+
+
+def _controls(record: Record) -> Iterator[str]:
+    met = {control.name: control for motif in record.motifs for control in motif.controls}
+    kinds = {
+        "blocks": "the links between blocks of nodes",
+        "space": "the lengths of links",
+        "smaller": "smaller motifs",
+    }
+    if any(x.name == "blocks" and "inferred" in x.keeps for y in record.motifs for x in y.controls):
+        kinds["blocks"] += " (inferred by description length, after Peixoto 2017)"
+    if "smaller" in met:
+        kinds["smaller"] += " (after Milo et al. 2002)"
+    if met:
+        kept = listed([kinds.get(name, name) for name in met])
+        yield (
+            f"Where they applied, motifs were tested again against stricter nulls that also keep "
+            f"{kept}, and marked if one explained them."
+        )
+
+
+def _membership(record: Record) -> Iterator[str]:
+    fits = [motif.membership_fit for motif in record.motifs if motif.membership_fit]
+    if fits:
+        chains = counted(len(next(iter(fits[0].draws.values()))), "Markov chain")
+        r_hat = max((x.r_hat or 1 for fit in fits for x in fit.intervals.values()), default=1)
+        yield (
+            f"Inclusion probabilities and 95% credible intervals come from {chains} "
+            f"(R-hat up to {r_hat:.2f}) over which subgraphs are copies of each motif, in a model "
+            "that adds noisy copies of its template to a randomised network."
+        )
