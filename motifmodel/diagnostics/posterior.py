@@ -59,10 +59,7 @@ def draw_posterior(
         "observed_data": _summaries(alignment.links.sum(axis=0), len(alignment)),
         "constant_data": {name: parameters[0, 0, i] for i, name in enumerate(NAMES) if not free[i]},
     }
-    slots = alignment.slots
-    roles = zip(slots.rows + ord("A"), slots.columns + ord("A"), strict=True)
-    links = [f"{i:c}{'->' if slots.directed else '--'}{j:c}" for i, j in roles]
-    data = as_arviz({name: group for name, group in groups.items() if group}, links)
+    data = as_arviz({k: group for k, group in groups.items() if group}, alignment.slots.names)
     priors = f"sigma ~ Normal(0, {sigma_scale:g})", f"mu ~ HalfNormal({mu_scale:g})"
     data.posterior.attrs["priors"] = ", ".join(np.array(priors)[free])
     return data

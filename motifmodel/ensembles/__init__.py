@@ -7,6 +7,7 @@ probability of each slot. Each ensemble is a named tuple, and so a pytree, with
 """
 
 from motifmodel.ensembles.base import Ensemble, Links
+from motifmodel.ensembles.copies import Placements, QCopies
 from motifmodel.ensembles.correlated import QSigmaMu, fuzziness, score
 from motifmodel.ensembles.independent import P0, PSigma
 from motifmodel.ensembles.slots import Slots
@@ -17,6 +18,8 @@ __all__ = [
     "Ensemble",
     "Links",
     "PSigma",
+    "Placements",
+    "QCopies",
     "QSigmaMu",
     "QTemplate",
     "Slots",

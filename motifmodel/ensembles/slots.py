@@ -40,6 +40,12 @@ class Slots:
         return self.vector(self.matrix(np.arange(self.count)).T)
 
     @property
+    def names(self) -> list[str]:
+        """Such as ``A->B``, or ``A--B`` with no direction."""
+        roles = zip(self.rows + ord("A"), self.columns + ord("A"), strict=True)
+        return [f"{i:c}{'->' if self.directed else '--'}{j:c}" for i, j in roles]
+
+    @property
     def count(self) -> int:
         """The length of a pattern's vector."""
         return len(self.rows)

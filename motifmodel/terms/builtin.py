@@ -163,6 +163,7 @@ class EmptyRoles(Term):
 
     Being empty is a state of the alignment, like a gap in a sequence, and the null has no such
     state. So the base weights are 1, and with no empty role the score is that of the plain model.
+    An instance of n roles has n + 1 states, so its normaliser is 1 + n·e^(−ν).
     """
 
     name = "empty"
@@ -181,4 +182,15 @@ class EmptyRoles(Term):
     def log_normaliser(
         self, penalty: ArrayLike, base: Array, total: Array, p: ArrayLike, limit: int
     ) -> Array:
+        """For an instance of one role. With more, they share one normaliser."""
         return total * jax.nn.softplus(-jnp.asarray(penalty))
+
+    def log_ratio(
+        self, counts: Array, penalty: ArrayLike, base: Array, p: ArrayLike, limit: int
+    ) -> Array:
+        return jnp.sum(counts * self.fields(counts, penalty, base, p))
+
+    def fields(self, counts: Array, penalty: ArrayLike, base: Array, p: ArrayLike) -> Array:
+        roles = len(counts)
+        log_z = jax.nn.softplus(math.log(roles) - jnp.asarray(penalty))
+        return jnp.tile(jnp.array([0, -1]) * penalty - log_z / roles, (roles, 1))

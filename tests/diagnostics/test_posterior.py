@@ -9,7 +9,7 @@ import pytest
 from scipy.special import softmax
 
 import motifmodel as mm
-from motifmodel.diagnostics import nuts, posterior
+from motifmodel.diagnostics import arviz_data, nuts, posterior
 from motifmodel.diagnostics.alignment import read_alignment
 from motifmodel.diagnostics.posterior import with_posterior
 from motifmodel.diagnostics.replicates import draw_links

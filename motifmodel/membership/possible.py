@@ -1,0 +1,166 @@
+"""The copies that could be observed, as an importance sample with their chance under the null.
+
+Where degrees are kept exactly, a node cannot give one of its links twice. So the chance of a set of
+links goes with falling factorials of the degrees, which in a sparse network is several times less
+than the product of their w.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import comb, gammaln, logsumexp, softmax
+
+from motifmodel.ensembles import Slots
+from motifmodel.ensembles.copies import Placements, is_observed
+from motifmodel.network.graph import Network
+from motifmodel.network.patterns import link_indices
+from motifmodel.network.probabilities import LinkProbabilities
+
+_DRAWS, _ENTRIES = 120_000, 4_000_000  # copies, and their slots in all
+# Nodes are proposed as chance takes them (0), whatever their degree (1), and beyond both.
+_DISCOUNTS = np.array([-0.4, 0, 0.3, 0.6, 0.9, 1.3])
+_EXTRA_DECAY = 1.3  # e further links are proposed with weight (1 + e) to minus this
+_TRIALS = 32  # nodes for each role, where blocks or positions make most pairs unlikely
+
+
+def mutual_degrees(network: Network) -> NDArray[np.int64]:
+    """Of a directed network without self-links."""
+    both = link_indices(network, np.c_[network.source, network.target])[:, 1, 0] >= 0
+    return np.bincount(network.source[both], minlength=network.node_count)
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """A network without its self-links, and what chance keeps of it."""
+
+    network: Network
+    probabilities: LinkProbabilities
+    keeps_mutual: bool
+
+    def placed(self, template: NDArray[np.bool_], nodes: NDArray[np.int32], c: Any) -> Placements:
+        slots = Slots(len(template), self.network.directed, self_links=False)
+        out, into = (np.log1p(degree)[nodes] for degree in self.network.degrees())
+        hubs = out @ template.sum(axis=1) + self.network.directed * into @ template.sum(axis=0)
+        w = slots.vector(self.probabilities.between(nodes)).clip(max=1 - 1e-6)
+        return Placements(nodes, c, w, hubs)
+
+    def possible(
+        self, template: NDArray[np.bool_], most_missing: int, rng: np.random.Generator
+    ) -> tuple[Placements, NDArray[np.float64]]:
+        """With the ``log_chance`` of `QCopies`."""
+        slots = Slots(len(template), self.network.directed, self_links=False)
+        c, log_chance = _patterns(slots, slots.vector(template), most_missing, rng)
+        links = slots.matrix(c)
+        mutual = links & links.transpose(0, 2, 1) & self.keeps_mutual
+        single = links & ~mutual
+        stubs = np.stack([single.sum(2), single.sum(1) * slots.directed, mutual.sum(2)], axis=-1)
+        kept = mutual_degrees(self.network) if self.keeps_mutual else 0
+        degrees = np.stack(np.broadcast_arrays(*self.network.degrees(), kept), axis=-1)
+        totals = np.log(degrees.sum(axis=0).clip(1))
+        log_chance -= c.sum(axis=1) * totals[0] + mutual.sum((1, 2)) * (totals[2] / 2 - totals[0])
+
+        proposal = _NodeProposal(degrees, stubs.reshape(-1, 3), rng)
+        kinds, discounts = (
+            proposal.kinds.reshape(len(c), -1),
+            rng.integers(len(_DISCOUNTS), size=len(c)),
+        )
+        nodes = np.zeros(kinds.shape, np.int32)
+        trials = 1 if type(self.probabilities) is LinkProbabilities else _TRIALS
+        for role in (order := _connected_order(template)):
+            earlier = order[: order.index(role)]
+            tried = proposal.draw(kinds[:, role], discounts, trials)
+            fit = self._beyond_degrees(
+                tried, nodes[:, earlier], links[:, role, earlier], links[:, earlier, role]
+            )
+            best = (fit / rng.exponential(size=fit.shape)).argmax(axis=1)
+            nodes[:, role] = tried[np.arange(len(c)), best]
+            with np.errstate(divide="ignore"):
+                log_chance += np.log(fit.mean(axis=1))  # Rosenbluth's weight
+        log_chance += proposal.log_weight(kinds, nodes)
+        can = np.isfinite(log_chance)
+        return self.placed(template, nodes[can], c[can]), log_chance[can]
+
+    def _beyond_degrees(self, tried: Any, placed: Any, sends: Any, receives: Any) -> Any:
+        """For each tried node, w over the product of degrees on its links to those placed."""
+        out, into = self.network.degrees()
+        fit = (tried[:, :, None] != placed[:, None, :]).all(axis=2).astype(float)
+        for linked, way in ((sends, 1), (receives, -1))[: 1 + self.network.directed]:
+            for other in range(placed.shape[1]):
+                rows = linked[:, other]
+                ends = np.broadcast_arrays(tried[rows], placed[rows, other, None])[::way]
+                w = self.probabilities.between(np.stack(ends, axis=-1))[..., 0, 1]
+                fit[rows] *= w * out.sum() / (out[ends[0]] * into[ends[1]]).clip(1)
+        return fit
+
+
+def _connected_order(template: NDArray[np.bool_]) -> list[int]:
+    linked, order = (template | template.T).astype(int), [0]
+    while len(order) < len(template):
+        rank = linked[:, order].sum(axis=1)
+        rank[order] = -1
+        order.append(int(rank.argmax()))
+    return order
+
+
+def _patterns(
+    slots: Slots, template: NDArray[np.bool_], most_missing: int, rng: np.random.Generator
+) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+    """Observed patterns, and the log of how many each stands for."""
+    draws = min(_DRAWS, _ENTRIES // slots.count)
+    c, log_weight = np.tile(template, (draws, 1)), np.full(draws, -np.log(draws))
+    extra = (1.0 + np.arange(1 + np.sum(~template))) ** -_EXTRA_DECAY
+    for where, weights in ((template, np.ones(most_missing + 1)), (~template, extra)):
+        count = rng.choice(len(weights), draws, p=weights / weights.sum())
+        c[:, where] ^= rng.permuted(np.arange(where.sum()) < count[:, None], axis=1)
+        ways = comb(where.sum(), np.arange(len(weights)))
+        log_weight += np.log(ways * weights.sum() / weights)[count]
+    seen = is_observed(slots, c, template, most_missing)
+    return c[seen], log_weight[seen]
+
+
+class _NodeProposal:
+    """Nodes for roles that need so many out-, in- and mutual links, at each discount for degree."""
+
+    def __init__(
+        self, degrees: NDArray[Any], stubs: NDArray[Any], rng: np.random.Generator
+    ) -> None:
+        self.rng = rng
+        classes, self.class_of, self.sizes = _distinct(degrees)
+        self.members, self.starts = np.argsort(self.class_of), self.sizes.cumsum() - self.sizes
+        needs, self.kinds, _ = _distinct(stubs)
+        spent = needs[:, 2:] * [1, 1, 0]  # a mutual pair takes a link in each direction too
+        free = classes - spent[:, None]
+        left = free - needs[:, None]
+        ways = (gammaln(free.clip(0) + 1) - gammaln(left.clip(0) + 1)).sum(axis=2)
+        able = (left >= 0).all(axis=2)
+        self.can = able.any(axis=1)
+        self.load = (needs + spent)[:, :2] @ np.log1p(classes[:, :2]).T  # (kinds, classes)
+        self.log_ways = np.where(able | ~self.can[:, None], ways, -np.inf) + np.log(self.sizes)
+        tilted = self.log_ways[:, None] - _DISCOUNTS[:, None] * self.load[:, None]
+        self.log_totals = logsumexp(tilted, axis=2)  # (kinds, discounts)
+        # Each row's cumulative shares follow those of the row before, so one search serves all.
+        self.ladder = softmax(tilted, axis=2).cumsum()
+
+    def draw(self, kinds: NDArray[Any], discounts: NDArray[Any], trials: int) -> NDArray[np.intp]:
+        row = (kinds * len(_DISCOUNTS) + discounts)[:, None]
+        rung = np.searchsorted(self.ladder, row + self.rng.random((len(row), trials)))
+        chosen = (rung - row * len(self.sizes)).clip(0, len(self.sizes) - 1)
+        return self.members[self.starts[chosen] + self.rng.integers(self.sizes[chosen])]
+
+    def log_weight(self, kinds: NDArray[Any], nodes: NDArray[Any]) -> NDArray[np.float64]:
+        """The ways to choose the links' ends, over the mean probability of being proposed."""
+        load = self.load[kinds, self.class_of[nodes]].sum(axis=1)
+        each = -_DISCOUNTS * load[:, None] - self.log_totals[kinds].sum(axis=1)
+        weight = np.log(len(_DISCOUNTS)) - logsumexp(each, axis=1)
+        return np.where(self.can[kinds].all(axis=1), weight, -np.inf)
+
+
+def _distinct(rows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp], NDArray[np.intp]]:
+    """As `np.unique` by rows, which is many times slower."""
+    keys = np.ravel_multi_index(tuple(rows.T), rows.max(axis=0) + 1)
+    _, first, inverse, counts = np.unique(keys, True, True, True)
+    return rows[first], inverse, counts
