@@ -84,8 +84,16 @@ def move_copies(
         values = (target.log_sharing(held, x[:, 0], x[:, 2]) for x in (after, before))
         return jnp.subtract(*values).sum()
 
+    def seated(tally: Array, sitting: Array, seat: Array, old: Array, new: Array) -> Any:
+        both = jnp.concatenate([items[old], items[new]])
+        added = jnp.concatenate([-marks(old, seat), marks(new, seat)])
+        return tally.at[both].add(added * (old != new)), sitting.at[seat].add(new - old)
+
     def move(carry: Any, drawn: Any) -> tuple[Any, Array]:
-        (tally, sitting, count), (row, swap, seat, link, threshold) = carry, drawn
+        # A move is carried out at the start of the next: written after it is read, the tally
+        # would be copied at every step.
+        (pending, count), (row, swap, seat, link, threshold) = carry, drawn
+        tally, sitting = seated(*pending)
         holders, holder, _ = tally[link]
         able = ~swap | (holders == 1)
         seat = jnp.where(swap & able, holder.astype(int), seat)
@@ -101,17 +109,16 @@ def move_copies(
         free = jnp.log(seats - count + (old > 0))
         gain += jnp.where(swap, log_links[new] - log_links[old], -born * free)
         accept = able & (gain > threshold)
-        both = jnp.concatenate([items[old], items[new]])
-        tally = tally.at[both].add(jnp.concatenate([-leaving, coming]) * accept)
         count += born * accept
-        return (tally, sitting.at[seat].set(jnp.where(accept, new, old)), count), count
+        return ((tally, sitting, seat, old, jnp.where(accept, new, old)), count), count
 
     seat = jnp.arange(seats)
     sitting = jnp.where(state.copies.place >= 0, seat + 1, 0)
     tally = jnp.zeros((len(target.log_w), 3)).at[items[sitting]].add(jax.vmap(marks)(sitting, seat))
     chosen = (where * seats).astype(int)
     drawn = 1 + seats + jnp.arange(moves), kind < 0.5, chosen, link, jnp.log(luck)
-    (_, sitting, _), counts = lax.scan(move, (tally, sitting, jnp.sum(sitting > 0)), drawn)
+    (pending, _), counts = lax.scan(move, ((tally, sitting, 0, 0, 0), jnp.sum(sitting > 0)), drawn)
+    sitting = seated(*pending)[1]
     return Copies(pool.place[sitting], pool.own[sitting]), counts.mean()
 
 
