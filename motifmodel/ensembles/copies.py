@@ -23,7 +23,9 @@ class Placements(NamedTuple):
         nodes: The node in each role, shape (copies, roles).
         c: The links that the copy itself brings, shape (copies, slots).
         w: The null probability of each slot.
-        hubs: The sum of log(1 + degree) over the ends of the template's links, shape (copies,).
+        hubs: Shape (copies, 2): log(1 + out-degree) summed over the sources of the template's
+            links, and log(1 + in-degree) over their targets. With no direction, the first takes
+            both ends and the second is 0.
     """
 
     nodes: Any
@@ -39,7 +41,7 @@ class Placements(NamedTuple):
 def log_gain(copies: Placements, field: ArrayLike, gamma: ArrayLike) -> Array:
     """The log of how much more often the copies are drawn than chance makes their links."""
     absent = jnp.sum(jnp.where(copies.c, 0, jnp.log1p(-copies.w)), axis=-1)
-    return PSigma(copies.w, field).log_ratio(copies.c) + absent + gamma * copies.hubs
+    return PSigma(copies.w, field).log_ratio(copies.c) + absent + (gamma * copies.hubs).sum(-1)
 
 
 def is_observed(slots: Slots, c: Any, template: Any, most_missing: Any) -> Any:
@@ -73,7 +75,7 @@ class QCopies(NamedTuple):
         template: Shape (slots,).
         sigma: The reward for a link.
         mu: The penalty for a mismatch, on the scale of `QSigmaMu`.
-        gamma: The preference for nodes with many links.
+        gamma: The preference for nodes with many links: a number, or one for each of ``hubs``.
         rate: The expected number of copies that are kept.
     """
 
@@ -87,7 +89,7 @@ class QCopies(NamedTuple):
 
     def _log_gain(self, copies: Placements) -> Array:
         field = mean_field(self.sigma, self.mu, jnp.asarray(self.template, float))
-        return log_gain(copies, field, self.gamma)
+        return log_gain(copies, field, jnp.asarray(self.gamma))
 
     def _log_weights(self) -> Array:
         return self.log_chance + self._log_gain(self.possible)

@@ -24,9 +24,9 @@ _FADED = 5.0  # at the last offset, all copies together have the odds e to minus
 class Schedule(NamedTuple):
     """In blocks of sweeps."""
 
-    warmup: int = 8
-    draws: int = 30
-    fading: int = 4
+    warmup: int
+    draws: int
+    fading: int
     """Each way, for the evidence."""
 
 

@@ -119,7 +119,7 @@ def families_of(
     slots = Slots(study.size, study.network.directed, self_links=False)
     network, most = background.network, _ENTRIES // slots.count
     graph, room = adjacency(network), min(most, _ALL_ENTRIES // slots.count // len(templates))
-    count = int(np.clip(_COUNTED_LINKS // network.link_count, *_COUNTED))
+    count = int(np.clip(_COUNTED_LINKS // max(network.link_count, 1), *_COUNTED))
     count = min(count, len(study.null)) if isinstance(study.null, Given) else count
     job = partial(_exact_matches, study, templates, most)
     counted = np.array(jobs.map(f"Chance matches, n={study.size}", job, count, keep=True))

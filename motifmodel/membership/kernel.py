@@ -76,7 +76,7 @@ def move_copies(
     nth = (own.cumsum(axis=1) > (where * own.sum(axis=1))[:, None]).argmax(axis=1)
     link = jnp.maximum(target.links[place, nth], 0)
 
-    def marks(row: Array, seat: Array) -> Array:
+    def marks(row: Any, seat: Any) -> Array:
         """What a copy adds to the tally of each item: a holder, its seat, and its ratio."""
         return jnp.stack(jnp.broadcast_arrays(1.0, seat * 1.0, ratios[row]), axis=-1)
 
@@ -84,7 +84,7 @@ def move_copies(
         values = (target.log_sharing(held, x[:, 0], x[:, 2]) for x in (after, before))
         return jnp.subtract(*values).sum()
 
-    def seated(tally: Array, sitting: Array, seat: Array, old: Array, new: Array) -> Any:
+    def seated(tally: Array, sitting: Array, seat: Any, old: Any, new: Any) -> Any:
         both = jnp.concatenate([items[old], items[new]])
         added = jnp.concatenate([-marks(old, seat), marks(new, seat)])
         return tally.at[both].add(added * (old != new)), sitting.at[seat].add(new - old)

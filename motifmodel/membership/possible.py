@@ -44,7 +44,7 @@ class Background:
     def placed(self, template: NDArray[np.bool_], nodes: NDArray[np.int32], c: Any) -> Placements:
         slots = Slots(len(template), self.network.directed, self_links=False)
         out, into = (np.log1p(degree)[nodes] for degree in self.network.degrees())
-        hubs = out @ template.sum(axis=1) + self.network.directed * into @ template.sum(axis=0)
+        hubs = np.c_[out @ template.sum(axis=1), slots.directed * into @ template.sum(axis=0)]
         w = slots.vector(self.probabilities.between(nodes)).clip(max=1 - 1e-6)
         return Placements(nodes, c, w, hubs)
 

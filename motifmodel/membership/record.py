@@ -26,7 +26,7 @@ from motifmodel.records import Interval, Member, MembershipFit, Motif, RoleInclu
 from motifmodel.runtime.jobs import Jobs
 from motifmodel.runtime.streams import stream
 
-CHAINS = 4
+CHAINS, SCHEDULE = 4, Schedule(warmup=8, draws=20, fading=4)
 _KEPT = 500  # draws of each chain go into the result
 _LEAST_INCLUSION = 0.05
 _R_HAT, _EFFECTIVE, _INCLUSION_ERROR = 1.05, 100, 0.1  # beyond these the chains mixed poorly
@@ -57,7 +57,7 @@ def sampled(study: Study, motifs: Sequence[Motif], effort: int, jobs: Jobs) -> l
     ends = np.c_[background.network.source, background.network.target]
     w = background.probabilities.between(ends)[:, 0, 1]
     target = Target.of(list(families.values()), study.model, study.network, w)
-    schedule = Schedule(*(effort * blocks for blocks in Schedule()))
+    schedule = Schedule(*(effort * blocks for blocks in SCHEDULE))
     job = partial(
         _chain, target, [len(motifs[i].instances) for i in families], schedule, study.seed
     )
@@ -157,11 +157,12 @@ class _Draws:
         tier = (orbits[:, None] == orbits).argmax(axis=1)
         roles, role_error = self.inclusion(nodes.astype(np.int64) * slots.size + tier)
 
+        gammas = ["gamma_out", "gamma_in"] if slots.directed else ["gamma"]
         series = {
             "copies": self.count,
             "sigma": (theta[..., ON] + theta[..., OFF]) / 2,
             "mu": (theta[..., ON] - theta[..., OFF]) / 2,
-            "gamma": theta[..., GAMMA],
+            **dict(zip(gammas, np.moveaxis(theta[..., GAMMA], -1, 0), strict=False)),
             **{x.name: np.exp(theta[..., PENALTIES + k]) for k, x in enumerate(self.target.terms)},
         }
         consensus, estimated = self.consensus(), list(series)

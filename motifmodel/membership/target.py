@@ -1,7 +1,7 @@
 """The posterior over copies and parameters: `QCopies` for several templates at once, with terms.
 
 Parameters are a row for each family: the log of the rate, the field on the template's links, the
-field on the others, γ, and the log of each term's penalty. Their prior is normal.
+field on the others, both γ, and the log of each term's penalty. Their prior is normal.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from motifmodel.network.graph import Network
 from motifmodel.network.symmetry import symmetry_count
 from motifmodel.terms import Term
 
-RATE, ON, OFF, GAMMA, PENALTIES = range(5)
+RATE, ON, OFF, GAMMA, PENALTIES = 0, 1, 2, slice(3, 5), 5
 _RATE_PRIOR = np.log(10.0), 2.0  # from a fifth of a copy to 500
 _PENALTY_PRIOR = np.log(2.0), 1.0
 _CONTRAST = 5.0  # 2μ: links outside the template start this much less likely
@@ -59,7 +59,7 @@ class Target:
     bases: tuple[Any, ...]
     levels: tuple[Any, ...]  # of each link or node
     log_w: Any
-    """Of each *item* that a copy can hold: the links, then the nodes, then one for nothing."""
+    """Of each *item* that a copy can hold: links first, and last the nodes and one for nothing."""
 
     @staticmethod
     def of(families: Sequence[Family], model: Model, network: Network, w: Any) -> Target:
@@ -77,7 +77,7 @@ class Target:
         width = min(slots.count, -(-found.c.sum(axis=1).max() // 4) * 4)
         templates = np.array([slots.vector(each.template.links) for each in families])
         on = -np.log(w).mean()  # the field that gives a typical link even odds
-        centre = np.array([on, on - _CONTRAST, 0])
+        centre = np.array([on, on - _CONTRAST, 0, 0])
         each = zip(families, templates, strict=True)
         tables = [Normaliser.of(x.possible, x.log_chance, t, centre) for x, t in each]
         prior = [_RATE_PRIOR, *zip(centre, REACH / _WIDTHS, strict=True)]
@@ -110,7 +110,7 @@ class Target:
             tuple(usual),
             model.bases,
             tuple(levels),
-            np.pad(np.log(w), (0, nodes + 1)),
+            padded(np.log(w), size_class(len(w) + nodes + 1, 1024)),
         )
 
     def fields(self, theta: Array, place: Array) -> Array:
@@ -121,7 +121,7 @@ class Target:
         """`QCopies.log_odds`, summed over the orders that a place stands for."""
         family, placed = self.family[copies.place], self.found.take(copies.place)
         placed = placed._replace(c=copies.own, w=placed.w.astype(theta.dtype))
-        gain = log_gain(placed, self.fields(theta, copies.place), theta[family, GAMMA])
+        gain = log_gain(placed, self.fields(theta, copies.place), theta[:, GAMMA][family])
         log_z = jax.vmap(Normaliser.log_z)(self.normaliser, theta[:, ON:PENALTIES])
         return gain + (theta[:, RATE] + self.log_orders - log_z)[family]
 

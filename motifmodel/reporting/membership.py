@@ -7,12 +7,14 @@ from motifmodel.reporting.text import counted, link_name, listed, percent, role_
 from motifmodel.reporting.variants import links_of, links_text
 from motifmodel.reporting.wording import Fact
 
-SYMBOLS = {"sigma": "σ", "mu": "μ", "gamma": "γ"}
+SYMBOLS = {"sigma": "σ", "mu": "μ", "gamma": "γ", "gamma_out": "γ out", "gamma_in": "γ in"}
 _MEANINGS = {
     "copies": "instances beyond chance, which may overlap",
     "sigma": "reward for a link",
     "mu": "penalty for a mismatch",
     "gamma": "preference for nodes with many links; 0 is none",
+    "gamma_out": "preference for sources with many links; 0 is none",
+    "gamma_in": "preference for targets with many links",
 }
 
 

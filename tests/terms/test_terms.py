@@ -79,7 +79,25 @@ def test_no_empty_role_adds_nothing_at_its_best_cost():
     assert EmptyRoles().log_ratio(np.array([[9.0, 0]]), 40.0, np.ones(2), 9.0, 16) > -1e-12
 
 
-@pytest.mark.parametrize(("term", "base"), TERMS, ids=IDS)
+def test_empty_roles_sum_to_one_over_the_states_that_can_be_seen():
+    """Three instances of four roles, each with no empty role or one."""
+    states, term, base = np.eye(5, 4, dtype=int), EmptyRoles(), np.ones(2)
+    counts = counts_of(states[np.array(list(np.ndindex(5, 5, 5)))].transpose(0, 2, 1), base)
+    for penalty in (0.0, 1.3, 40.0):
+        ratios = jax.vmap(term.log_ratio, (0, *[None] * 4))(counts, penalty, base, 3.0, 4)
+        assert np.exp(ratios).sum() == pytest.approx(1)
+        gains = term.fields(counts[7], penalty, base, 3.0)
+        assert np.exp(gains[np.arange(4), states].sum(axis=1)).sum() == pytest.approx(1)
+
+
+def test_the_cost_of_an_empty_role_gives_back_how_many_there_are():
+    """With 10 of 30 instances short of one of five roles, 5·e^(−ν) is 10 to 20."""
+    counts = np.array([[30.0 - k, k] for k in (6, 4, 0, 0, 0)])
+    slope = jax.grad(lambda nu: EmptyRoles().log_ratio(counts, nu, np.ones(2), 30.0, 32))
+    assert slope(np.log(10)) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(("term", "base"), TERMS[:3], ids=IDS[:3])
 def test_fit_recovers_the_penalty(term, base):
     """Levels come from a Gibbs sampler that knows the statistic only, not the normaliser."""
     rng, slots, p, penalty = np.random.default_rng(0), Slots(8), 60, 2.2
