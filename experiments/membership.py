@@ -27,6 +27,7 @@ from motifmodel.membership import record
 from motifmodel.membership.chains import Schedule, run_chain
 from motifmodel.membership.families import Family, Template
 from motifmodel.membership.normaliser import REACH, Normaliser
+from motifmodel.membership.rivals import Borders
 from motifmodel.membership.target import Target
 from motifmodel.model.likelihood import Model
 from motifmodel.network.adjacency import adjacency
@@ -129,7 +130,13 @@ def ranks(seeds):
         nodes, missing = embeddings_within(adjacency(network), BIFAN, 100_000)
         there = slots.vector(link_indices(network, nodes))
         family = Family(
-            Template(BIFAN > 0), missing, placed(nodes, there >= 0), there, possible, log_chance
+            Template(BIFAN > 0),
+            missing,
+            placed(nodes, there >= 0),
+            there,
+            possible,
+            log_chance,
+            Borders.of(slots, [BIFAN], 0),
         )
         with mock.patch.object(Normaliser, "of", lambda *_: table):
             target = Target.of(
@@ -152,12 +159,13 @@ def ranks(seeds):
     ):
         counts = np.bincount(each // 4, minlength=5)
         print(
-            f"{name}: ranks by fifths {counts}, p = {chisquare(counts).pvalue:.2f}; covered {within.mean():.2f}"
+            f"{name}: ranks by fifths {counts}, p = {chisquare(counts).pvalue:.2f}; "
+            f"covered {within.mean():.2f}"
         )
 
 
 def with_copies(base, arrays, law, seed, count=30):
-    """A network with the degrees of ``base``: copies take their stubs, and the rest pair at random."""
+    """With the degrees of ``base``: copies take their stubs, and the rest pair at random."""
     rng, (out, into) = np.random.default_rng(seed), base.degrees()
     links, copies, kept = (
         np.zeros((base.node_count,) * 2, bool),
@@ -177,7 +185,7 @@ def with_copies(base, arrays, law, seed, count=30):
 
 
 def coverage(seeds):
-    """The whole of `discover`, on 30 bi-fans whose links follow Q_t with σ = 4 and a penalty of 5."""
+    """All of `discover`, on 30 bi-fans whose links follow Q_t with σ = 4 and a penalty of 5."""
     base = mm.simulate(patterns=BIFAN, links=2500, noise=0).network
     arrays, true = mm.placements(base, "bifan"), {"sigma": 4.0, "mu": 2.5, "copies": 30}
     law, rows = (
@@ -222,7 +230,8 @@ def four_seeds(_):
         z = np.abs(means - means.mean()) / (errors * 0.75**0.5)
         first = fits[0].intervals[name]
         print(
-            f"{name}: {first.median:.2f} ({first.low:.2f} to {first.high:.2f}); means {means.round(2)}, up to {z.max():.1f} errors apart"
+            f"{name}: {first.median:.2f} ({first.low:.2f} to {first.high:.2f}); "
+            f"means {means.round(2)}, up to {z.max():.1f} errors apart"
         )
     table = np.array([[x[key] for x in shares] for key in set.intersection(*map(set, shares))])
     print(f"inclusion of {len(table)} subgraphs: up to {np.ptp(table, axis=1).max():.3f} apart")
@@ -246,9 +255,8 @@ def evidence(seeds):
         gains = [of(network, seed, signed=True) - plain for network in (signed, mixed)]
         gains += [of(two, seed, motifs=2) - of(two, seed), of(signed, seed, motifs=2) - plain]
         print(
-            "signs, where real {:+.1f} and shuffled {:+.1f}; a second family, where real {:+.1f} and not {:+.1f}".format(
-                *gains
-            ),
+            "signs, where real {:+.1f} and shuffled {:+.1f}; "
+            "a second family, where real {:+.1f} and not {:+.1f}".format(*gains),
             flush=True,
         )
 

@@ -3,7 +3,8 @@
 A pattern ``c`` is a vector of 0 and 1 over link slots (see `Slots`), and ``w`` holds the null
 probability of each slot. Each ensemble is a named tuple, and so a pytree, with
 ``log_likelihood``, ``sample`` and ``expected_links``. All of it works under ``jit``, ``grad``,
-``hessian`` and ``vmap``, at the caller's precision.
+``hessian`` and ``vmap``, at the caller's precision. `QCopies` is our own: it lets the
+members of a motif be unknown.
 """
 
 from motifmodel.ensembles.base import Ensemble, Links

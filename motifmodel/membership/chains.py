@@ -18,6 +18,8 @@ from motifmodel.membership.target import RATE, Copies, Target
 _BLOCK = 50  # sweeps in one call, after which Ctrl-C gets through
 _FULL = 0.6  # of the seats: beyond it their number is doubled
 _EVENLY = 0.05  # of the proposals, so that every place is tried
+_LAG = 10  # sweeps: a chain that remembers much beyond it gets more of them for each draw
+_MOST_THINNED, _THINNED_SEATS = 4, 1024  # sweeps for a draw, and their seats in all
 _FADED = 5.0  # at the last offset, all copies together have the odds e to minus this
 
 
@@ -89,8 +91,11 @@ class Sampler:
             blocks.append(drawn)
         return [np.concatenate(column) for column in zip(*blocks, strict=True)]
 
-    def warm_up(self, blocks: int) -> None:
-        """The first block holds the parameters. Each one tunes by the later half of all so far."""
+    def warm_up(self, blocks: int) -> int:
+        """Returns the sweeps that a draw should take.
+
+        The first block holds the parameters. Each one tunes by the later half of all so far.
+        """
         thetas, visits, size = list[Any](), [], self.state.theta.shape[1]
         while len(thetas) < blocks:
             theta, places, _ = self.run(np.zeros(_BLOCK))
@@ -109,6 +114,9 @@ class Sampler:
                 [np.linalg.cholesky(np.cov(x.T) + floor) for x in recent.swapaxes(0, 1)]
             )
             self.tuning = self._tuned(recent.mean(axis=0), visited, spread)
+        moved = np.square(recent[_LAG:] - recent[:-_LAG]).mean(axis=0) / (2 * recent.var(axis=0))
+        most = min(_MOST_THINNED, max(_THINNED_SEATS // len(self.state.copies.place), 1))
+        return round(np.clip(moved.min() ** -2, 1, most))
 
     def log_evidence(self, thetas: NDArray[np.float64], blocks: int) -> float:
         """Chib's identity at the mean of the draws, whose density is taken to be normal there.
@@ -133,7 +141,9 @@ class Sampler:
 def run_chain(target: Target, copies: Any, schedule: Schedule, rng: np.random.Generator) -> Chain:
     with jax.enable_x64(True):
         sampler = Sampler(target, copies, rng)
-        sampler.warm_up(schedule.warmup)
-        theta, places, _ = sampler.run(np.zeros(schedule.draws * _BLOCK))
+        every = sampler.warm_up(schedule.warmup)
+        theta, places, _ = (
+            x[::every] for x in sampler.run(np.zeros(every * schedule.draws * _BLOCK))
+        )
         evidence = sampler.log_evidence(theta, schedule.fading) if schedule.fading else np.nan
     return Chain(theta, places.astype(np.int32), evidence)

@@ -15,6 +15,7 @@ from motifmodel.ensembles import Slots
 from motifmodel.ensembles.copies import Placements
 from motifmodel.inference.study import Study
 from motifmodel.membership.possible import Background, mutual_degrees
+from motifmodel.membership.rivals import Borders
 from motifmodel.model.likelihood import Model
 from motifmodel.network.adjacency import adjacency
 from motifmodel.network.embedding import embeddings_within
@@ -93,6 +94,7 @@ class Family:
     """Their numbers in the network without self-links, and -1 for none."""
     possible: Placements
     log_chance: NDArray[np.float64]
+    borders: Borders
     chance_error: float = 0.0
     """The Monte Carlo error of the constant in ``log_chance``."""
 
@@ -133,8 +135,12 @@ def families_of(
             links = slots.vector(link_indices(network, nodes))
             found = background.placed(template.links, nodes, links >= 0)
             rng = stream(study.seed, "possible copies", index)
-            possible = background.possible(template.links, missing, rng)
-            family = Family(template, missing, found, links, *possible)
+            possible, log_chance = background.possible(template.links, missing, rng)
+            borders = Borders.of(slots, [each.links for each in templates], index)
+            ours = borders.within(possible.c).all(axis=1)
+            family = Family(
+                template, missing, found, links, possible.take(ours), log_chance[ours], borders
+            )
             families[index] = _anchored(family, slots, counted[:, index])
     return families
 

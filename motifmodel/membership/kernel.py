@@ -12,7 +12,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from motifmodel.ensembles.copies import is_observed
 from motifmodel.membership.target import PENALTIES, Copies, Target
 
 _MOVES = 4  # for each seat
@@ -67,10 +66,8 @@ def move_copies(
     # Row 0 is no copy, then come those in the seats, and then the proposals.
     rows = Copies(jnp.array([-1]), own[:1] & False), state.copies, Copies(place, own)
     pool = jax.tree.map(lambda *parts: jnp.concatenate(parts), *rows)
-    family = target.family[pool.place]
-    seen = is_observed(target.slots, pool.own, target.template[family], target.most_missing[family])
     worth = target.log_odds(theta, pool) - offset - log_proposal(target, tuning, theta, pool)
-    worth = jnp.where(pool.place < 0, 0, jnp.where(seen, worth, -jnp.inf))
+    worth = jnp.where(pool.place < 0, 0, jnp.where(target.is_observed(pool), worth, -jnp.inf))
     items, ratios = target.holdings(theta, pool)
     log_links = jnp.log(jnp.maximum(pool.own.sum(axis=1), 1))
     nth = (own.cumsum(axis=1) > (where * own.sum(axis=1))[:, None]).argmax(axis=1)

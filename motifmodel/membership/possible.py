@@ -7,6 +7,7 @@ than the product of their w.
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,8 +22,9 @@ from motifmodel.network.patterns import link_indices
 from motifmodel.network.probabilities import LinkProbabilities
 
 _DRAWS, _ENTRIES = 120_000, 4_000_000  # copies, and their slots in all
-# Nodes are proposed as chance takes them (0), whatever their degree (1), and beyond both.
-_DISCOUNTS = np.array([-0.4, 0, 0.3, 0.6, 0.9, 1.3])
+# Nodes are proposed as chance takes them (0), whatever their degree (1), and beyond both: with
+# each pair of these discounts, for the out- and the in-degree.
+_DISCOUNTS = np.array(list(itertools.product([-0.6, 0, 0.5, 1, 1.7], repeat=2)))
 _EXTRA_DECAY = 1.3  # e further links are proposed with weight (1 + e) to minus this
 _TRIALS = 32  # nodes for each role, where blocks or positions make most pairs unlikely
 
@@ -138,9 +140,9 @@ class _NodeProposal:
         ways = (gammaln(free.clip(0) + 1) - gammaln(left.clip(0) + 1)).sum(axis=2)
         able = (left >= 0).all(axis=2)
         self.can = able.any(axis=1)
-        self.load = (needs + spent)[:, :2] @ np.log1p(classes[:, :2]).T  # (kinds, classes)
+        self.load = ((needs + spent)[:, None] * np.log1p(classes))[..., :2]  # (kinds, classes, 2)
         self.log_ways = np.where(able | ~self.can[:, None], ways, -np.inf) + np.log(self.sizes)
-        tilted = self.log_ways[:, None] - _DISCOUNTS[:, None] * self.load[:, None]
+        tilted = self.log_ways[:, None] - _DISCOUNTS @ self.load.transpose(0, 2, 1)
         self.log_totals = logsumexp(tilted, axis=2)  # (kinds, discounts)
         # Each row's cumulative shares follow those of the row before, so one search serves all.
         self.ladder = softmax(tilted, axis=2).cumsum()
@@ -154,7 +156,7 @@ class _NodeProposal:
     def log_weight(self, kinds: NDArray[Any], nodes: NDArray[Any]) -> NDArray[np.float64]:
         """The ways to choose the links' ends, over the mean probability of being proposed."""
         load = self.load[kinds, self.class_of[nodes]].sum(axis=1)
-        each = -_DISCOUNTS * load[:, None] - self.log_totals[kinds].sum(axis=1)
+        each = -load @ _DISCOUNTS.T - self.log_totals[kinds].sum(axis=1)
         weight = np.log(len(_DISCOUNTS)) - logsumexp(each, axis=1)
         return np.where(self.can[kinds].all(axis=1), weight, -np.inf)
 

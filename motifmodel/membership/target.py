@@ -17,10 +17,11 @@ from jax import Array
 from jax.scipy.stats import norm
 
 from motifmodel.ensembles import Slots
-from motifmodel.ensembles.copies import Placements, log_gain
+from motifmodel.ensembles.copies import Placements, is_observed, log_gain
 from motifmodel.ensembles.padding import padded, size_class
 from motifmodel.membership.families import Family
 from motifmodel.membership.normaliser import REACH, Normaliser
+from motifmodel.membership.rivals import Borders
 from motifmodel.model.likelihood import Model
 from motifmodel.network.graph import Network
 from motifmodel.network.symmetry import symmetry_count
@@ -54,6 +55,9 @@ class Target:
     log_orders: Any  # of a place, that the template cannot tell apart
     normaliser: Normaliser
     prior: Any  # (2, families, parameters): mean and standard deviation
+    # By border:
+    borders: Borders
+    guarded: Any  # the family
     # By term:
     usual: tuple[Any, ...]  # (families, positions, levels), with 1 at the template's level
     bases: tuple[Any, ...]
@@ -107,11 +111,19 @@ class Target:
             np.log([symmetry_count(each.template.kinds) for each in families]),
             jax.tree.map(lambda *parts: np.stack(parts), *tables),
             np.repeat(np.transpose(prior)[:, None], len(families), axis=1),
+            jax.tree.map(lambda *parts: np.concatenate(parts), *(x.borders for x in families)),
+            np.repeat(np.arange(len(families)), [len(x.borders.least) for x in families]),
             tuple(usual),
             model.bases,
             tuple(levels),
             padded(np.log(w), size_class(len(w) + nodes + 1, 1024)),
         )
+
+    def is_observed(self, copies: Copies) -> Array:
+        family = self.family[copies.place]
+        ours = self.borders.within(copies.own) | (self.guarded != family[:, None])
+        rule = self.template[family], self.most_missing[family]
+        return ours.all(axis=1) & is_observed(self.slots, copies.own, *rule)
 
     def fields(self, theta: Array, place: Array) -> Array:
         family = self.family[place]

@@ -34,6 +34,8 @@ def rule(fit: MembershipFit, directed: bool) -> str:
     return (
         f"The template has the links {links_text(fit.template, directed)}. A copy {lacking}, may "
         "have others, and gives each of its nodes two neighbours."
+        + " It is no nearer to another motif of its size."
+        * (len(fit.together) > 1)
     )
 
 

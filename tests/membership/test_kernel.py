@@ -15,6 +15,7 @@ from motifmodel.ensembles import QCopies
 from motifmodel.inference.study import prepare
 from motifmodel.membership.chains import Sampler
 from motifmodel.membership.families import Family, Template, background_of
+from motifmodel.membership.rivals import Borders
 from motifmodel.membership.target import Copies, Target
 from motifmodel.model.building import build_model
 from motifmodel.network.adjacency import adjacency
@@ -50,7 +51,11 @@ class Tiny:
             found = background.placed(template.links, nodes, links >= 0)
             possible, chance = background.possible(template.links, 0, np.random.default_rng(0))
             few = possible.take(slice(300)), chance[:300] + np.log(len(chance) / 300)
-            self.families.append(Family(template, 0, found, links, *few))
+            borders = Borders.of(self.slots, [LOOP, CYCLE], len(self.families))
+            ours = borders.within(few[0].c).all(axis=1)
+            self.families.append(
+                Family(template, 0, found, links, few[0].take(ours), few[1][ours], borders)
+            )
         self.w = background.probabilities.between(np.c_[network.source, network.target])[:, 0, 1]
         target = Target.of(self.families, self.model, network, self.w)
         self.target = replace(target, prior=np.stack([THETA, 0.4 + 0 * THETA]))
@@ -60,7 +65,9 @@ class Tiny:
             for f, family in enumerate(self.families)
             for row, there in enumerate(family.found.c)
             for own in itertools.product([False, True], repeat=6)
-            if (own <= there).all() and (self.slots.vector(family.template.links) <= own).all()
+            if (own <= there).all()
+            and (self.slots.vector(family.template.links) <= own).all()
+            and not (f == 1 and sum(own) > 3)  # as near to a loop, which comes first
         ]
         each = itertools.product(range(MOST + 1), repeat=len(self.kinds))
         self.sets = np.array([counts for counts in each if sum(counts) <= MOST])

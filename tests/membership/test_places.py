@@ -5,7 +5,7 @@ import itertools
 import jax
 import numpy as np
 import pytest
-from planting import FAN, matrix, planted, study_of
+from planting import FAN, RING, matrix, planted, study_of
 from scipy.special import logsumexp
 
 import motifmodel as mm
@@ -13,6 +13,7 @@ from motifmodel.ensembles import Slots
 from motifmodel.ensembles.copies import log_gain
 from motifmodel.membership.families import Template, background_of
 from motifmodel.membership.normaliser import REACH, Normaliser
+from motifmodel.membership.rivals import Borders
 from motifmodel.network.adjacency import adjacency
 from motifmodel.network.embedding import embeddings_within
 from motifmodel.network.patterns import is_candidate, is_connected
@@ -63,6 +64,20 @@ def test_the_prior_of_templates_sums_to_one():
     each = (Template(slots.matrix(c) > 0) for c in itertools.product([0, 1], repeat=6))
     total = sum(np.exp(x.log_prior(slots, ())) * symmetry_count(x.links) / 6 for x in each)
     assert total == pytest.approx(1)
+
+
+def test_each_pattern_goes_to_the_nearest_template_and_a_tie_to_the_first():
+    slots, templates = Slots(4, self_links=False), [x > 0 for x in (BIFAN, FAN, RING, BIFAN)]
+    c = np.array(list(itertools.product([False, True], repeat=slots.count)))
+    orders = [slots.vector(x)[slots.permutations] for x in templates]
+    distance = np.array([(c[:, None] != x).sum(axis=2) for x in orders])
+    for index, first in enumerate([0, 1, 2, 0]):
+        own = distance[index, :, 0]
+        others = [k for k in range(4) if not np.array_equal(templates[k], templates[first])]
+        wanted = np.all([distance[k].min(axis=1) >= own + (k < index) for k in others], axis=0)
+        found = Borders.of(slots, templates, index).within(c).all(axis=1)
+        assert np.array_equal(found[own <= 3], wanted[own <= 3])
+        assert found[own == 0].all() and not found[own <= 3].all()
 
 
 def modules():
