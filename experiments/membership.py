@@ -262,9 +262,9 @@ def evidence(seeds):
 
 
 PARTS = {
-    "inclusion": (inclusion, 10),
+    "inclusion": (inclusion, 8),
     "ranks": (ranks, 200),
-    "coverage": (coverage, 60),
+    "coverage": (coverage, 50),
     "seeds": (four_seeds, 4),
     "evidence": (evidence, 3),
 }

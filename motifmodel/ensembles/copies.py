@@ -22,7 +22,7 @@ class Placements(NamedTuple):
     Attributes:
         nodes: The node in each role, shape (copies, roles).
         c: The links that the copy itself brings, shape (copies, slots).
-        w: The null probability of each slot.
+        w: The null probability of each slot, which the field tilts.
         hubs: Shape (copies, 2): log(1 + out-degree) summed over the sources of the template's
             links, and log(1 + in-degree) over their targets. With no direction, the first takes
             both ends and the second is 0.
@@ -98,16 +98,15 @@ class QCopies(NamedTuple):
         """The log odds of each copy against chance, where no other copy shares its links."""
         return jnp.log(self.rate) + self._log_gain(copies) - logsumexp(self._log_weights())
 
-    def log_likelihood(self, copies: Placements, links: ArrayLike) -> Array:
+    def log_likelihood(self, copies: Placements, links: ArrayLike, w: ArrayLike) -> Array:
         """log P(network, copies) − log P_0(network), for distinct copies that are observed.
 
-        ``links`` (copies, slots) numbers the network's links from 0. A link that several copies
-        bring is spared its chance only once.
+        ``links`` (copies, slots) numbers the network's links from 0, and ``w`` is the null
+        probability of each. A link that several copies bring is spared its chance only once.
         """
-        ids = jnp.where(copies.c, jnp.asarray(links), -1).ravel()
-        order = jnp.argsort(ids)
-        again = (jnp.diff(ids[order], prepend=-1) == 0) & (ids[order] >= 0)
-        shared = jnp.log(jnp.where(again, jnp.ravel(copies.w)[order], 1)).sum()
+        ids = jnp.sort(jnp.where(copies.c, jnp.asarray(links), -1).ravel())
+        again = (jnp.diff(ids, prepend=-1) == 0) & (ids >= 0)
+        shared = jnp.log(jnp.where(again, jnp.asarray(w)[ids], 1)).sum()
         return self.log_odds(copies).sum() + shared - self.rate
 
     def expected_links(self) -> Array:

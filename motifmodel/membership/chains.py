@@ -50,11 +50,12 @@ def _block(target: Target, tuning: Tuning, key: Array, state: State, offsets: Ar
 
 @jax.jit
 def _best_odds(target: Target, theta: Array) -> Array:
-    """The log odds of each place, as a copy that brings all the links there."""
-    place = jnp.arange(len(target.family))
+    """The most log odds that each place can have, summed over the links that a copy may bring."""
+    copies = Copies(place := jnp.arange(len(target.family)), target.found.c)
     free = jax.nn.softplus(-target.fields(theta, place))  # the ways to leave a link to chance
-    odds = target.log_odds(theta, Copies(place, target.found.c)) + (free * target.found.c).sum(1)
-    return jnp.where(target.found.c.any(axis=1), odds, -jnp.inf)
+    levels = jnp.log(jnp.maximum(target.holdings(theta, copies)[1], 1)).sum(axis=1)
+    odds = target.log_odds(theta, copies) + (free * copies.own).sum(axis=1) + levels
+    return jnp.where(copies.own.any(axis=1), odds, -jnp.inf)
 
 
 class Sampler:
@@ -66,6 +67,8 @@ class Sampler:
         theta = mean + width * rng.uniform(-0.4, 0.4, mean.shape)
         theta[:, RATE] += np.log(np.maximum(copies, 1)) - mean[:, RATE]
         seats = size_class(int(2 * np.sum(copies)), 128)
+        # More copies than this would only repeat each other, as they can in a tiny network.
+        self.most_seats = 2 * np.count_nonzero(target.log_w)
         self.state = State(
             theta, Copies(np.full(seats, -1), np.zeros((seats, target.slots.count), bool))
         )
@@ -101,7 +104,7 @@ class Sampler:
             theta, places, _ = self.run(np.zeros(_BLOCK))
             thetas.append(theta)
             visits.append(places.ravel())
-            if (places >= 0).mean(axis=1).max() > _FULL:
+            if (places >= 0).mean(axis=1).max() > _FULL and places.shape[1] < self.most_seats:
                 place, own = self.state.copies
                 copies = Copies(padded(place, 2 * len(place), -1), padded(own, 2 * len(place)))
                 self.state, blocks = (
@@ -114,9 +117,11 @@ class Sampler:
                 [np.linalg.cholesky(np.cov(x.T) + floor) for x in recent.swapaxes(0, 1)]
             )
             self.tuning = self._tuned(recent.mean(axis=0), visited, spread)
-        moved = np.square(recent[_LAG:] - recent[:-_LAG]).mean(axis=0) / (2 * recent.var(axis=0))
+        moved = np.square(recent[_LAG:] - recent[:-_LAG]).mean(axis=0) / (
+            2 * recent.var(axis=0) + 1e-12
+        )
         most = min(_MOST_THINNED, max(_THINNED_SEATS // len(self.state.copies.place), 1))
-        return round(np.clip(moved.min() ** -2, 1, most))
+        return round(np.clip(moved.min(), most**-0.5, 1) ** -2)
 
     def log_evidence(self, thetas: NDArray[np.float64], blocks: int) -> float:
         """Chib's identity at the mean of the draws, whose density is taken to be normal there.

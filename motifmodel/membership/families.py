@@ -8,11 +8,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import softmax
 
 from motifmodel.ensembles import Slots
-from motifmodel.ensembles.copies import Placements
+from motifmodel.ensembles.copies import Placements, log_gain
+from motifmodel.ensembles.padding import padded, size_class
 from motifmodel.inference.study import Study
 from motifmodel.membership.possible import Background, mutual_degrees
 from motifmodel.membership.rivals import Borders
@@ -33,6 +36,9 @@ _COUNTED_LINKS, _COUNTED = (
     (5, 500),
 )  # in randomised networks, and the range of their number
 _TRUST = 10.0  # the formula for chance weighs as much as so many independent counts
+_LEAST_POSSIBLE = 50  # copies in the sample: a template that nearly fills the network has fewer
+
+_log_gain = jax.jit(log_gain)
 
 
 class Template(NamedTuple):
@@ -54,7 +60,8 @@ class Template(NamedTuple):
         levels = []
         for term in motif.terms:
             counts = np.pad(np.array(term.consensus), ((0, 0), (1, 0)))  # a first column for none
-            best = counts.argmax(axis=1) - 1
+            any_level = term.gains is not None and not np.any(term.gains)  # as for an exact shape
+            best = counts.argmax(axis=1) * (not any_level) - 1
             levels.append(
                 np.where(links, best.reshape(size, size), -1) if term.on == "links" else best
             )
@@ -95,8 +102,30 @@ class Family:
     possible: Placements
     log_chance: NDArray[np.float64]
     borders: Borders
-    chance_error: float = 0.0
-    """The Monte Carlo error of the constant in ``log_chance``."""
+    log_scale: float = 0.0
+    """What the run's randomised networks add to the formula for ``log_chance``."""
+    scale_error: float = 0.0
+
+    def log_gain(self, fields: Any, gamma: Any, copies: Placements) -> NDArray[np.float64]:
+        rows = jax.tree.map(partial(padded, length=size_class(len(copies.c), 1 << 15)), copies)
+        with jax.enable_x64(True):
+            return np.asarray(_log_gain(rows, fields, gamma))[: len(copies.c)]
+
+    def effective_size(self, fields: Any, gamma: Any) -> float:
+        """That of the sample behind the normaliser, at these parameters."""
+        weights = softmax(self.log_chance + self.log_gain(fields, gamma, self.possible))
+        return 1 / float(weights @ weights)
+
+    def aimed(self, background: Background, fields: Any, gamma: Any, rng: Any) -> Family:
+        """With a new sample of possible copies, for these parameters."""
+        aim = partial(self.log_gain, fields, gamma)
+        return self.taking(*background.possible(self.template.links, self.most_missing, rng, aim))
+
+    def taking(self, possible: Placements, log_chance: NDArray[np.float64]) -> Family:
+        ours = self.borders.within(possible.c).all(axis=1)
+        return replace(
+            self, possible=possible.take(ours), log_chance=log_chance[ours] + self.log_scale
+        )
 
 
 def without_self_links(network: Network) -> Network:
@@ -117,7 +146,7 @@ def background_of(study: Study) -> Background:
 def families_of(
     study: Study, background: Background, templates: Sequence[Template], jobs: Jobs
 ) -> list[Family | None]:
-    """``None`` stands for a template with too many exact matches to list, or with no place."""
+    """``None`` stands for a template with too many exact matches to list, or with no room."""
     slots = Slots(study.size, study.network.directed, self_links=False)
     network, most = background.network, _ENTRIES // slots.count
     graph, room = adjacency(network), min(most, _ALL_ENTRIES // slots.count // len(templates))
@@ -135,31 +164,35 @@ def families_of(
             links = slots.vector(link_indices(network, nodes))
             found = background.placed(template.links, nodes, links >= 0)
             rng = stream(study.seed, "possible copies", index)
-            possible, log_chance = background.possible(template.links, missing, rng)
+            sample = background.possible(template.links, missing, rng)
             borders = Borders.of(slots, [each.links for each in templates], index)
-            ours = borders.within(possible.c).all(axis=1)
-            family = Family(
-                template, missing, found, links, possible.take(ours), log_chance[ours], borders
-            )
-            families[index] = _anchored(family, slots, counted[:, index])
+            family = Family(template, missing, found, links, *sample, borders).taking(*sample)
+            if len(family.log_chance) >= _LEAST_POSSIBLE:
+                families[index] = _anchored(family, slots, counted[counted[:, index] >= 0, index])
     return families
 
 
 def _exact_matches(study: Study, templates: Sequence[Template], most: int, index: int) -> list[int]:
+    """-1 where they cannot all be listed."""
     graph = adjacency(study.copy("held out", index))
     found = (embeddings_within(graph, template.links, most, 0) for template in templates)
-    return [len(nodes) if missing == 0 else most for nodes, missing in found]
+    return [len(nodes) + missing for nodes, missing in found]
 
 
 def _anchored(family: Family, slots: Slots, counts: NDArray[Any]) -> Family:
-    """Scale the formula for chance to the template's matches in the run's randomised networks."""
+    """Scale the formula for chance to the template's matches in the run's randomised networks.
+
+    Few matches move it little, but never leave it more than two standard errors from them.
+    """
     links = family.template.links
     exact = (family.possible.c == slots.vector(links)).all(axis=1)
     expected = len(counts) * np.exp(family.log_chance[exact]).sum() / symmetry_count(links)
+    if not expected:
+        return family
     clumping = max(1.0, counts.var() / max(counts.mean(), 1e-9))
     seen, expected = counts.sum() / clumping, expected / clumping
-    return replace(
-        family,
-        log_chance=family.log_chance + np.log((seen + _TRUST) / (expected + _TRUST)),
-        chance_error=float(np.sqrt(seen) / (seen + _TRUST)),
-    )
+    trusting = (seen + _TRUST) / (expected + _TRUST)
+    scale = np.clip(trusting, *np.square((np.sqrt(seen) + np.array([-1, 1])).clip(0)) / expected)
+    error = np.sqrt(seen) / (seen + _TRUST) if scale == trusting else 1 / np.sqrt(seen + 1)
+    family = replace(family, log_scale=float(np.log(scale)), scale_error=float(error))
+    return family.taking(family.possible, family.log_chance)

@@ -8,8 +8,9 @@ than the product of their w.
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,16 @@ _DRAWS, _ENTRIES = 120_000, 4_000_000  # copies, and their slots in all
 _DISCOUNTS = np.array(list(itertools.product([-0.6, 0, 0.5, 1, 1.7], repeat=2)))
 _EXTRA_DECAY = 1.3  # e further links are proposed with weight (1 + e) to minus this
 _TRIALS = 32  # nodes for each role, where blocks or positions make most pairs unlikely
+_LIKELIEST = 0.99  # of w: products of degrees can pass 1
+_ROUNDS, _BROAD = 2, 0.25  # of aiming the proposals, and the share of them that stays broad
+
+
+class _Shares(NamedTuple):
+    """How often each number of missing links, of further links, and each discount is proposed."""
+
+    missing: NDArray[np.float64]
+    extra: NDArray[np.float64]
+    discount: NDArray[np.float64]
 
 
 def mutual_degrees(network: Network) -> NDArray[np.int64]:
@@ -43,19 +54,69 @@ class Background:
     probabilities: LinkProbabilities
     keeps_mutual: bool
 
+    @property
+    def link_probabilities(self) -> NDArray[np.float64]:
+        return self.probabilities.between(np.c_[self.network.source, self.network.target])[:, 0, 1]
+
     def placed(self, template: NDArray[np.bool_], nodes: NDArray[np.int32], c: Any) -> Placements:
+        """With w as a copy meets it, where degrees are kept.
+
+        A node counts as having the links that its role needs, or a gene that regulates nothing
+        would lack a regulator's links at no cost. Other links can use only what is then left.
+        """
         slots = Slots(len(template), self.network.directed, self_links=False)
-        out, into = (np.log1p(degree)[nodes] for degree in self.network.degrees())
-        hubs = np.c_[out @ template.sum(axis=1), slots.directed * into @ template.sum(axis=0)]
-        w = slots.vector(self.probabilities.between(nodes)).clip(max=1 - 1e-6)
-        return Placements(nodes, c, w, hubs)
+        needs, total = (template.sum(axis=1), template.sum(axis=0)), self.network.degrees()[0].sum()
+        real = [degree[nodes] for degree in self.network.degrees()]
+        out, into = map(np.maximum, real, needs)
+
+        def product(sources: NDArray[Any], targets: NDArray[Any]) -> NDArray[np.float64]:
+            return sources[:, slots.rows] * targets[:, slots.columns] / total
+
+        w, plain = slots.vector(self.probabilities.between(nodes)), product(*real)
+        beyond_degrees = np.divide(w, plain, out=np.ones_like(w), where=plain > 0)
+        spare = product(out - needs[0], into - needs[1])
+        w = beyond_degrees * np.where(slots.vector(template), product(out, into), spare)
+        if self.keeps_mutual:  # a link back is there as often as the pair is a mutual one
+            mutual = mutual_degrees(self.network)
+            pairs = product(mutual[nodes], mutual[nodes]) * total / max(mutual.sum(), 1)
+            back = slots.vector(template.T & ~template)
+            w[:, back] = (pairs / product(out, into)[:, slots.reverse].clip(1 / total))[:, back]
+        hubs = np.c_[np.log1p(out) @ needs[0], slots.directed * np.log1p(into) @ needs[1]]
+        return Placements(nodes, c, w.clip(max=_LIKELIEST), hubs)
 
     def possible(
-        self, template: NDArray[np.bool_], most_missing: int, rng: np.random.Generator
+        self,
+        template: NDArray[np.bool_],
+        most_missing: int,
+        rng: np.random.Generator,
+        aim: Callable[[Placements], NDArray[np.float64]] | None = None,
     ) -> tuple[Placements, NDArray[np.float64]]:
-        """With the ``log_chance`` of `QCopies`."""
+        """With the ``log_chance`` of `QCopies`. The sample favours any log gain to ``aim`` at."""
+        links = Slots(len(template), self.network.directed, self_links=False).vector(template)
+        extra = (1.0 + np.arange(1 + np.sum(~links))) ** -_EXTRA_DECAY
+        each = np.ones(most_missing + 1), extra, np.ones(len(_DISCOUNTS))
+        shares = broad = _Shares(*(x / x.sum() for x in each))
+        for _ in range(_ROUNDS):
+            copies, log_chance, discounts = self._drawn(template, shares, rng)
+            if aim is None:
+                return copies, log_chance
+            weights, changed = softmax(log_chance + aim(copies)), copies.c != links
+            wanted = (
+                np.bincount(changed[:, links].sum(axis=1), weights, len(broad.missing)),
+                np.bincount(changed[:, ~links].sum(axis=1), weights, len(broad.extra)),
+                weights @ discounts,
+            )
+            shares = _Shares(
+                *(_BROAD * x + (1 - _BROAD) * y for x, y in zip(broad, wanted, strict=True))
+            )
+        return self._drawn(template, shares, rng)[:2]
+
+    def _drawn(
+        self, template: NDArray[np.bool_], shares: _Shares, rng: np.random.Generator
+    ) -> tuple[Placements, NDArray[np.float64], NDArray[np.float64]]:
+        """Last comes, for each copy, the probability that each discount proposed it."""
         slots = Slots(len(template), self.network.directed, self_links=False)
-        c, log_chance = _patterns(slots, slots.vector(template), most_missing, rng)
+        c, log_chance = _patterns(slots, slots.vector(template), shares, rng)
         links = slots.matrix(c)
         mutual = links & links.transpose(0, 2, 1) & self.keeps_mutual
         single = links & ~mutual
@@ -66,36 +127,36 @@ class Background:
         log_chance -= c.sum(axis=1) * totals[0] + mutual.sum((1, 2)) * (totals[2] / 2 - totals[0])
 
         proposal = _NodeProposal(degrees, stubs.reshape(-1, 3), rng)
-        kinds, discounts = (
-            proposal.kinds.reshape(len(c), -1),
-            rng.integers(len(_DISCOUNTS), size=len(c)),
-        )
+        kinds, power = proposal.kinds.reshape(len(c), -1), single + mutual / 2  # a pair is one draw
+        discounts = rng.choice(len(_DISCOUNTS), len(c), p=shares.discount)
         nodes = np.zeros(kinds.shape, np.int32)
         trials = 1 if type(self.probabilities) is LinkProbabilities else _TRIALS
         for role in (order := _connected_order(template)):
             earlier = order[: order.index(role)]
             tried = proposal.draw(kinds[:, role], discounts, trials)
             fit = self._beyond_degrees(
-                tried, nodes[:, earlier], links[:, role, earlier], links[:, earlier, role]
+                tried, nodes[:, earlier], power[:, role, earlier], power[:, earlier, role]
             )
             best = (fit / rng.exponential(size=fit.shape)).argmax(axis=1)
             nodes[:, role] = tried[np.arange(len(c)), best]
             with np.errstate(divide="ignore"):
                 log_chance += np.log(fit.mean(axis=1))  # Rosenbluth's weight
-        log_chance += proposal.log_weight(kinds, nodes)
-        can = np.isfinite(log_chance)
-        return self.placed(template, nodes[can], c[can]), log_chance[can]
+        proposed = proposal.log_proposal(kinds, nodes) + np.log(shares.discount)
+        can = np.isfinite(log_chance) & proposal.can[kinds].all(axis=1)
+        log_chance -= logsumexp(proposed, axis=1)
+        return self.placed(template, nodes[can], c[can]), log_chance[can], softmax(proposed, 1)[can]
 
     def _beyond_degrees(self, tried: Any, placed: Any, sends: Any, receives: Any) -> Any:
         """For each tried node, w over the product of degrees on its links to those placed."""
         out, into = self.network.degrees()
         fit = (tried[:, :, None] != placed[:, None, :]).all(axis=2).astype(float)
-        for linked, way in ((sends, 1), (receives, -1))[: 1 + self.network.directed]:
+        for power, way in ((sends, 1), (receives, -1))[: 1 + self.network.directed]:
             for other in range(placed.shape[1]):
-                rows = linked[:, other]
+                rows = power[:, other] > 0
                 ends = np.broadcast_arrays(tried[rows], placed[rows, other, None])[::way]
                 w = self.probabilities.between(np.stack(ends, axis=-1))[..., 0, 1]
-                fit[rows] *= w * out.sum() / (out[ends[0]] * into[ends[1]]).clip(1)
+                product = (out[ends[0]] * into[ends[1]]).clip(1) / out.sum()
+                fit[rows] *= (w / product) ** power[rows, other, None]
         return fit
 
 
@@ -109,18 +170,16 @@ def _connected_order(template: NDArray[np.bool_]) -> list[int]:
 
 
 def _patterns(
-    slots: Slots, template: NDArray[np.bool_], most_missing: int, rng: np.random.Generator
+    slots: Slots, template: NDArray[np.bool_], shares: _Shares, rng: np.random.Generator
 ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Observed patterns, and the log of how many each stands for."""
     draws = min(_DRAWS, _ENTRIES // slots.count)
     c, log_weight = np.tile(template, (draws, 1)), np.full(draws, -np.log(draws))
-    extra = (1.0 + np.arange(1 + np.sum(~template))) ** -_EXTRA_DECAY
-    for where, weights in ((template, np.ones(most_missing + 1)), (~template, extra)):
-        count = rng.choice(len(weights), draws, p=weights / weights.sum())
+    for where, weights in ((template, shares.missing), (~template, shares.extra)):
+        count = rng.choice(len(weights), draws, p=weights)
         c[:, where] ^= rng.permuted(np.arange(where.sum()) < count[:, None], axis=1)
-        ways = comb(where.sum(), np.arange(len(weights)))
-        log_weight += np.log(ways * weights.sum() / weights)[count]
-    seen = is_observed(slots, c, template, most_missing)
+        log_weight += np.log(comb(where.sum(), np.arange(len(weights))) / weights)[count]
+    seen = is_observed(slots, c, template, len(shares.missing) - 1)
     return c[seen], log_weight[seen]
 
 
@@ -153,12 +212,10 @@ class _NodeProposal:
         chosen = (rung - row * len(self.sizes)).clip(0, len(self.sizes) - 1)
         return self.members[self.starts[chosen] + self.rng.integers(self.sizes[chosen])]
 
-    def log_weight(self, kinds: NDArray[Any], nodes: NDArray[Any]) -> NDArray[np.float64]:
-        """The ways to choose the links' ends, over the mean probability of being proposed."""
+    def log_proposal(self, kinds: NDArray[Any], nodes: NDArray[Any]) -> NDArray[np.float64]:
+        """At each discount, the nodes' probability over the ways to choose their links' ends."""
         load = self.load[kinds, self.class_of[nodes]].sum(axis=1)
-        each = -load @ _DISCOUNTS.T - self.log_totals[kinds].sum(axis=1)
-        weight = np.log(len(_DISCOUNTS)) - logsumexp(each, axis=1)
-        return np.where(self.can[kinds].all(axis=1), weight, -np.inf)
+        return -load @ _DISCOUNTS.T - self.log_totals[kinds].sum(axis=1)
 
 
 def _distinct(rows: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.intp], NDArray[np.intp]]:

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import jax
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.special import logsumexp
 
 from motifmodel.diagnostics.arviz_data import convergence
-from motifmodel.ensembles.copies import log_gain
 from motifmodel.inference.description import as_matrix
 from motifmodel.inference.study import Study
 from motifmodel.membership.chains import Chain, Schedule, run_chain
@@ -30,9 +27,10 @@ CHAINS, SCHEDULE = 4, Schedule(warmup=8, draws=20, fading=4)
 _KEPT = 500  # draws of each chain go into the result
 _LEAST_INCLUSION = 0.05
 _R_HAT, _EFFECTIVE, _INCLUSION_ERROR = 1.05, 100, 0.1  # beyond these the chains mixed poorly
+_AIMED, _NOISE = 0.05, 0.5  # of the normaliser: its sample is aimed anew, and the result flagged
 _UNSAMPLED = (
-    "Its membership was not sampled: the network has too many matches of it to list, or none "
-    "that are candidates."
+    "Its membership was not sampled: the network has too many matches of it to list, none "
+    "that is a candidate, or hardly more nodes than it has."
 )
 
 
@@ -54,18 +52,17 @@ def sampled(study: Study, motifs: Sequence[Motif], effort: int, jobs: Jobs) -> l
             motifs[index] = replace(motifs[index], notes=(*motifs[index].notes, _UNSAMPLED))
     if not families:
         return motifs
-    ends = np.c_[background.network.source, background.network.target]
-    w = background.probabilities.between(ends)[:, 0, 1]
-    target = Target.of(list(families.values()), study.model, study.network, w)
-    schedule = Schedule(*(effort * blocks for blocks in SCHEDULE))
-    job = partial(
-        _chain, target, [len(motifs[i].instances) for i in families], schedule, study.seed
-    )
-    chains = jobs.map(f"Sampling membership, n={study.size}", job, CHAINS)
-
-    firsts = np.cumsum([0, *(len(family.links) for family in families.values())])
-    draws = [_Draws(target, chains, k, x, firsts[k]) for k, x in enumerate(families.values())]
-    evidence = _evidence(study, chains, draws)
+    w = background.link_probabilities
+    run = partial(_run, study, w, [len(motifs[i].instances) for i in families], jobs)
+    draws = run("Trying", families.values(), Schedule(SCHEDULE.warmup // 2, 1, 0), 1)
+    if any(each.noise > _AIMED for each in draws):
+        for index, each in zip(families, draws, strict=True):
+            rng = stream(study.seed, "aimed copies", index)
+            families[index] = each.family.aimed(background, *each.typical, rng)
+    else:
+        run = partial(run, target=draws[0].target)
+    draws = run("Sampling", families.values(), Schedule(*(effort * x for x in SCHEDULE)), CHAINS)
+    evidence = _evidence(study, draws)
     for index, each in zip(families, draws, strict=True):
         motifs[index] = each.added_to(
             motifs[index], study.network.names, tuple(families), *evidence
@@ -73,18 +70,40 @@ def sampled(study: Study, motifs: Sequence[Motif], effort: int, jobs: Jobs) -> l
     return motifs
 
 
-def _chain(target: Target, copies: list[int], schedule: Schedule, seed: int, index: int) -> Chain:
-    return run_chain(target, copies, schedule, stream(seed, "membership", index))
+def _run(
+    study: Study,
+    w: Any,
+    copies: list[int],
+    jobs: Jobs,
+    label: str,
+    families: Collection[Family],
+    schedule: Schedule,
+    count: int,
+    target: Target | None = None,
+) -> list[_Draws]:
+    target = target or Target.of(list(families), study.model, study.network, w)
+    job = partial(_chain, target, copies, schedule, study.seed, label)
+    chains = jobs.map(f"{label} membership, n={study.size}", job, count)
+    firsts = np.cumsum([0, *(len(family.links) for family in families)])
+    return [_Draws(target, chains, k, family, firsts[k]) for k, family in enumerate(families)]
 
 
-def _evidence(
-    study: Study, chains: Sequence[Chain], draws: Sequence[_Draws]
-) -> tuple[float, float]:
+def _chain(
+    target: Target, copies: Any, schedule: Schedule, seed: int, name: str, index: int
+) -> Chain:
+    return run_chain(target, copies, schedule, stream(seed, name, index))
+
+
+def _evidence(study: Study, draws: Sequence[_Draws]) -> tuple[float, float]:
     """The templates came from a search, so they pay for being chosen, in any order."""
-    each = np.array([chain.log_evidence for chain in chains])
+    each = np.array([chain.log_evidence for chain in draws[0].chains])
     choice = sum(x.family.template.log_prior(x.target.slots, study.model.bases) for x in draws)
-    variance = each.var(ddof=1) / len(each) + sum(x.evidence_variance() for x in draws)
-    return float(each.mean() + choice + math.lgamma(len(draws) + 1)), math.sqrt(variance)
+    # Each copy takes on the errors of its normaliser.
+    shared = sum(
+        x.count.mean() * (x.noise + x.count.mean() * x.family.scale_error**2) for x in draws
+    )
+    error = math.sqrt(each.var(ddof=1) / len(each) + shared)
+    return float(each.mean() + choice + math.lgamma(len(draws) + 1)), error
 
 
 class _Draws:
@@ -93,7 +112,7 @@ class _Draws:
     def __init__(
         self, target: Target, chains: Sequence[Chain], index: int, family: Family, first: int
     ) -> None:
-        self.target, self.family = target, family
+        self.target, self.chains, self.family = target, chains, family
         self.theta = np.stack([chain.theta[:, index] for chain in chains])
         self.crowded = any((chain.places >= 0).all(axis=1).any() for chain in chains)
         parts = []
@@ -105,17 +124,10 @@ class _Draws:
             parts.append(sparse.csr_array(entries, (len(chain.places), len(family.links))))
         self.copies = sparse.vstack(parts, "csr")  # (draws of all chains, places)
         self.count = self.copies.sum(axis=1)
-
-    def evidence_variance(self) -> float:
-        """Each copy takes on the normaliser's error, which comes from samples."""
-        family, theta = self.family, self.theta.mean(axis=(0, 1))
-        field = np.where(self.target.slots.vector(family.template.links), theta[ON], theta[OFF])
-        with jax.enable_x64(True):
-            weights = family.log_chance + np.asarray(
-                jax.jit(log_gain)(family.possible, field, theta[GAMMA])
-            )
-        relative = np.exp(logsumexp(2 * weights) - 2 * logsumexp(weights))
-        return float(self.count.mean() ** 2 * (relative + family.chance_error**2))
+        mean, links = self.theta.mean(axis=(0, 1)), target.template[index]
+        self.typical = np.where(links, mean[ON], mean[OFF]), mean[GAMMA]
+        # The variance that the normaliser's sample adds to an estimate, over the posterior's.
+        self.noise = float(self.count.mean()) / family.effective_size(*self.typical)
 
     def inclusion(self, labels: NDArray[Any]) -> tuple[list[tuple[Any, float]], float]:
         """How often a copy has each label of (places, labels), and the largest standard error."""
@@ -199,7 +211,10 @@ class _Draws:
             log_evidence=evidence,
             log_evidence_error=error,
             inclusion_error=worst,
-            converged=mixed and worst < _INCLUSION_ERROR and not self.crowded,
+            converged=mixed
+            and worst < _INCLUSION_ERROR
+            and not self.crowded
+            and self.noise < _NOISE,
             draws={name: as_matrix(values) for name, values in kept.items()},
         )
         members = (

@@ -31,6 +31,7 @@ RATE, ON, OFF, GAMMA, PENALTIES = 0, 1, 2, slice(3, 5), 5
 _RATE_PRIOR = np.log(10.0), 2.0  # from a fifth of a copy to 500
 _PENALTY_PRIOR = np.log(2.0), 1.0
 _CONTRAST = 5.0  # 2μ: links outside the template start this much less likely
+_LEAST_ROWS = 1 << 14  # of places and of items, so that most networks share compiled code
 _WIDTHS = 3.0  # of the prior, within the normaliser's reach
 
 
@@ -72,13 +73,13 @@ class Target:
             Slots(model.slots.size, network.directed, False),
             network.source != network.target,
         )
-        rows = size_class(sum(len(each.links) for each in families), 1024)
+        rows = size_class(sum(len(each.links) for each in families), _LEAST_ROWS)
 
         def joined(*parts: Any) -> Any:
             return padded(np.concatenate(parts), rows)
 
         found = jax.tree.map(joined, *(each.found for each in families))
-        width = min(slots.count, -(-found.c.sum(axis=1).max() // 4) * 4)
+        width = min(slots.count, -(-found.c.sum(axis=1).max() // 12) * 12)
         templates = np.array([slots.vector(each.template.links) for each in families])
         on = -np.log(w).mean()  # the field that gives a typical link even odds
         centre = np.array([on, on - _CONTRAST, 0, 0])
@@ -116,7 +117,7 @@ class Target:
             tuple(usual),
             model.bases,
             tuple(levels),
-            padded(np.log(w), size_class(len(w) + nodes + 1, 1024)),
+            padded(np.log(w), size_class(len(w) + nodes + 1, _LEAST_ROWS)),
         )
 
     def is_observed(self, copies: Copies) -> Array:

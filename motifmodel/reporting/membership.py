@@ -8,6 +8,7 @@ from motifmodel.reporting.variants import links_of, links_text
 from motifmodel.reporting.wording import Fact
 
 SYMBOLS = {"sigma": "σ", "mu": "μ", "gamma": "γ", "gamma_out": "γ out", "gamma_in": "γ in"}
+_CLEAR = 3.0  # a Bayes factor of 20
 _MEANINGS = {
     "copies": "instances beyond chance, which may overlap",
     "sigma": "reward for a link",
@@ -39,12 +40,22 @@ def rule(fit: MembershipFit, directed: bool) -> str:
     )
 
 
+def is_favoured(fit: MembershipFit) -> bool:
+    return fit.log_evidence - 2 * fit.log_evidence_error > _CLEAR
+
+
 def evidence(fit: MembershipFit) -> str:
     numbers = [str(index + 1) for index in fit.together]
     whose = f"motifs {listed(numbers)} together" if len(numbers) > 1 else "this motif"
-    side = "The data do not favour it over chance."
-    if fit.log_evidence - 2 * fit.log_evidence_error > 3:
-        side = "The data favour it over chance, before any controls."
+    side = "The data favour it over chance, before any controls."
+    if not is_favoured(fit):
+        unsure = fit.log_evidence > _CLEAR
+        side = (
+            "That is too uncertain to judge."
+            if unsure
+            else "The data do not favour it over chance."
+        )
+        side += " The probabilities assume that the motif is real, so do not cite them."
     return (
         f"Log evidence for a model with {whose}: {fit.log_evidence:,.1f} ± "
         f"{fit.log_evidence_error:.1f}. {side}"
@@ -58,7 +69,7 @@ def convergence(fit: MembershipFit) -> str:
     return (
         f"{chains}: R-hat up to {r_hat:.3f}, at least {effective:,.0f} effective draws, and "
         f"inclusion probabilities with a standard error up to {fit.inclusion_error:.2f}."
-        + " The chains mixed poorly: raise --effort before you quote these figures."
+        + " These figures are not firm: raise --effort or compare seeds before you quote them."
         * (not fit.converged)
     )
 
@@ -71,7 +82,7 @@ def likely_nodes(fit: MembershipFit) -> dict[str, list[str]]:
     """For each set of interchangeable roles, the nodes that more likely than not play one."""
     found: dict[str, list[str]] = {}
     for each in sorted(fit.roles, key=lambda each: each.roles):
-        if each.inclusion > 0.5:
+        if each.inclusion > 0.5 and is_favoured(fit):
             found.setdefault(role_label(each.roles), []).append(f"{each.node} {each.inclusion:.2f}")
     return found
 

@@ -29,6 +29,7 @@ class PlacementArrays(NamedTuple):
         found: The places in the network that could be copies, each with all the links that are
             there. Of the orders that the template's symmetries exchange, one is given.
         links: The numbers of those links, and -1 for none.
+        w: The null probability of each numbered link.
         possible: An importance sample of all copies that could be observed.
         log_chance: Their weights, for `QCopies`.
     """
@@ -38,6 +39,7 @@ class PlacementArrays(NamedTuple):
     template: Any
     found: Placements
     links: Any
+    w: Any
     possible: Placements
     log_chance: Any
 
@@ -57,12 +59,19 @@ def placements(
     if not is_candidate(links):
         raise InputError("Copies are candidates: give a template whose nodes have two neighbours.")
     study = prepare(read, build_model(read, len(links)), sigma0=0.0, seed=whole("seed", seed, 0))
-    (family,) = families_of(study, background_of(study), [Template(links)], Jobs())
+    background = background_of(study)
+    (family,) = families_of(study, background, [Template(links)], Jobs())
     if family is None:
         raise InputError(
             "The network has no match of this template, or too many to list: "
             "choose another template, or keep fewer links."
         )
     slots = Slots(len(links), read.directed, self_links=False)
-    arrays = family.found, family.links, family.possible, family.log_chance
+    arrays = (
+        family.found,
+        family.links,
+        background.link_probabilities,
+        family.possible,
+        family.log_chance,
+    )
     return PlacementArrays(read.names, slots, slots.vector(links), *arrays)

@@ -33,7 +33,9 @@ def test_it_sums_to_one_over_networks_and_their_copies(count):
     """The networks with so many copies, in any orders and overlaps, have Poisson's probability."""
     model, links = on_four_nodes()
     rows = np.array(list(itertools.product(range(len(links)), repeat=count)), int)
-    each = jax.jit(jax.vmap(model.log_likelihood))(model.possible.take(rows), links[rows])
+    each = jax.jit(jax.vmap(model.log_likelihood, (0, 0, None)))(
+        model.possible.take(rows), links[rows], W
+    )
     brought = np.bitwise_or.reduce(model.possible.c[rows] << links[rows], axis=(1, 2))
     networks = PATTERNS @ (1 << np.arange(6))
     holds = (networks[:, None] & brought) == brought
@@ -58,7 +60,7 @@ def test_derivatives_match_finite_differences():
     @jax.jit
     def value(x):
         moved = model._replace(sigma=x[0], mu=x[1], gamma=x[2:4], rate=x[4])
-        return moved.log_likelihood(model.possible.take(rows), links[rows])
+        return moved.log_likelihood(model.possible.take(rows), links[rows], W)
 
     at = np.array([1.0, 0.0, 0.5, -0.3, 2.0])
     steps = [(value(at + step) - value(at - step)) / 2e-6 for step in 1e-6 * np.eye(5)]

@@ -13,7 +13,7 @@ from scipy.special import factorial, logsumexp, softmax
 import motifmodel as mm
 from motifmodel.ensembles import QCopies
 from motifmodel.inference.study import prepare
-from motifmodel.membership.chains import Sampler
+from motifmodel.membership.chains import Sampler, _best_odds
 from motifmodel.membership.families import Family, Template, background_of
 from motifmodel.membership.rivals import Borders
 from motifmodel.membership.target import Copies, Target
@@ -33,7 +33,9 @@ TEMPLATES = [
     Template(LOOP, (np.where(LOOP, 0, -1), np.array([0, -1, 1]))),
     Template(CYCLE, (np.where(CYCLE, 1, -1), np.full(3, -1))),
 ]
-MOST = 5  # copies in all: more have no weight to speak of
+PATTERNS = np.array(list(itertools.product([False, True], repeat=6)))
+WIDTH = np.array([0.3, 1, 1, 0.5, 0.5, 0.8, 0.8])  # of the prior
+MOST = 9  # copies in all: more have no weight to speak of
 # The log rate, both fields, both γ and the log of both penalties.
 THETA = np.array([[-0.3, 1.0, -0.5, 0.3, -0.2, 0.2, 0.5], [-0.9, 0.5, 0.0, -0.3, 0.1, 0.4, 0.0]])
 
@@ -49,22 +51,23 @@ class Tiny:
             nodes, _ = embeddings_within(adjacency(network), template.kinds, 99, 0)
             links = self.slots.vector(link_indices(network, nodes))
             found = background.placed(template.links, nodes, links >= 0)
-            possible, chance = background.possible(template.links, 0, np.random.default_rng(0))
-            few = possible.take(slice(300)), chance[:300] + np.log(len(chance) / 300)
             borders = Borders.of(self.slots, [LOOP, CYCLE], len(self.families))
-            ours = borders.within(few[0].c).all(axis=1)
-            self.families.append(
-                Family(template, 0, found, links, few[0].take(ours), few[1][ours], borders)
-            )
-        self.w = background.probabilities.between(np.c_[network.source, network.target])[:, 0, 1]
+            c = PATTERNS[(self.slots.vector(template.links) <= PATTERNS).all(axis=1)]
+            c = c[borders.within(c).all(axis=1)]
+            tuples = np.repeat(list(itertools.permutations(range(4), 3)), len(c), axis=0)
+            possible = background.placed(template.links, tuples, np.tile(c, (24, 1)))
+            w = self.slots.vector(background.probabilities.between(tuples))
+            chance = np.log(np.where(possible.c, w.clip(1e-30), 1)).sum(axis=1)
+            self.families.append(Family(template, 0, found, links, possible, chance, borders))
+        self.w = background.link_probabilities
         target = Target.of(self.families, self.model, network, self.w)
-        self.target = replace(target, prior=np.stack([THETA, 0.4 + 0 * THETA]))
+        self.target = replace(target, prior=np.stack([THETA, WIDTH + 0 * THETA]))
         self.levels = [term.read(network)[1] for term in self.model.terms]
         self.kinds = [
-            (f, row, np.array(own))
+            (f, row, own)
             for f, family in enumerate(self.families)
             for row, there in enumerate(family.found.c)
-            for own in itertools.product([False, True], repeat=6)
+            for own in PATTERNS
             if (own <= there).all()
             and (self.slots.vector(family.template.links) <= own).all()
             and not (f == 1 and sum(own) > 3)  # as near to a loop, which comes first
@@ -116,6 +119,7 @@ class Tiny:
         codes = self.sets @ at @ (MOST + 1) ** np.arange(first[-1])
         theta, places, _ = sampler.run(np.zeros(sweeps))
         drawn = np.where(places >= 0, (MOST + 1.0) ** places, 0).sum(axis=1)
+        assert np.sum(weights[self.sets.sum(axis=1) == MOST]) < 1e-3
         exact = np.bincount(codes, weights)
         common = np.flatnonzero(exact > 0.01)
         assert len(common) >= 8
@@ -134,7 +138,7 @@ def tiny():
 def test_frequencies_equal_enumeration_unless_the_kernel_is_wrong(tiny, fault):
     sampler = tiny.sampler()
     sampler.state = sampler.state._replace(theta=THETA)
-    shares = np.where(tiny.target.found.c.any(axis=1), 0.6 ** np.arange(1024), 0)
+    shares = np.where(tiny.target.found.c.any(axis=1), 0.6 ** np.arange(len(tiny.target.family)), 0)
     shares /= shares.sum()
     ladder = np.cumsum(shares > 0 if fault == "no Hastings ratio" else shares) * 1.0
     sampler.tuning = sampler.tuning._replace(shares=shares, ladder=ladder)
@@ -145,15 +149,22 @@ def test_frequencies_equal_enumeration_unless_the_kernel_is_wrong(tiny, fault):
 
 
 def test_parameters_and_evidence_equal_integration_over_the_prior(tiny):
-    thetas = THETA + 0.4 * np.random.default_rng(0).normal(size=(20_000, *THETA.shape))
+    thetas = THETA + WIDTH * np.random.default_rng(0).normal(size=(10_000, *THETA.shape))
     logs = np.asarray(jax.jit(lambda x: jax.lax.map(tiny.log_weights, x))(thetas))
     weights, sampler = softmax(logs), tiny.sampler()
     sampler.warm_up(6)
     z, drawn = tiny.worst_z(sampler, weights.sum(axis=0), 8_000)
     assert z < 4
     exact = np.tensordot(weights.sum(axis=1), thetas, 1)
-    assert np.abs(exact - THETA).max() > 0.08, "the data must move the prior"
     error = drawn.reshape(40, -1, *THETA.shape).mean(axis=1).std(axis=0) / 40**0.5
-    assert np.abs((drawn.mean(axis=0) - exact) / np.hypot(error, 0.004)).max() < 4
+    error = np.hypot(error, WIDTH * np.linalg.norm(weights.sum(axis=1)))  # and the integral's own
+    assert np.abs((drawn.mean(axis=0) - exact) / error).max() < 4
+    assert np.abs((THETA - exact) / error).max() > 6, "the prior alone must fail"
     evidence = logsumexp(logs) - np.log(len(thetas))
     assert sampler.log_evidence(drawn, 20) == pytest.approx(evidence, abs=0.25)
+
+
+def test_the_evidence_starts_above_the_odds_of_every_copy_with_its_levels(tiny):
+    theta = THETA + 3 * (np.arange(7) >= 5)  # at such penalties the levels add most
+    alone = tiny.log_weights(theta)[tiny.sets.sum(axis=1) == 1] + np.exp(theta[:, 0]).sum()
+    assert logsumexp(_best_odds(tiny.target, theta)) >= logsumexp(alone)

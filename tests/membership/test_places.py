@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 import motifmodel as mm
 from motifmodel.ensembles import Slots
 from motifmodel.ensembles.copies import log_gain
-from motifmodel.membership.families import Template, background_of
+from motifmodel.membership.families import Template, background_of, families_of
 from motifmodel.membership.normaliser import REACH, Normaliser
 from motifmodel.membership.rivals import Borders
 from motifmodel.network.adjacency import adjacency
@@ -19,6 +19,8 @@ from motifmodel.network.embedding import embeddings_within
 from motifmodel.network.patterns import is_candidate, is_connected
 from motifmodel.network.symmetry import symmetry_count
 from motifmodel.nulls.blocks import Blocks
+from motifmodel.nulls.choice import choose
+from motifmodel.runtime.jobs import Jobs
 
 BIFAN = matrix("AC AD BC BD")
 
@@ -80,8 +82,11 @@ def test_each_pattern_goes_to_the_nearest_template_and_a_tie_to_the_first():
         assert found[own == 0].all() and not found[own <= 3].all()
 
 
-def modules():
-    parts = [mm.simulate(nodes=100, links=200, copies=0, seed=k).network for k in range(3)]
+def modules(pattern):
+    parts = [
+        mm.simulate(nodes=100, links=200, patterns=pattern, copies=15, noise=0, seed=k).network
+        for k in range(3)
+    ]
     ends = [
         (f"{k}.{i}", f"{k}.{j}")
         for k, x in enumerate(parts)
@@ -91,14 +96,14 @@ def modules():
     return network, Blocks(np.array([int(name[0]) for name in network.names]))
 
 
-@pytest.mark.parametrize("case", ["degrees", "undirected", "mutual pairs", "blocks"])
+@pytest.mark.parametrize("case", ["degrees", "undirected", "mutual pairs", "blocks", "both"])
 def test_the_formula_for_chance_counts_what_randomised_networks_hold(case, monkeypatch):
     """The product of w would be twice too high for bi-fans, and far too low for mutual pairs."""
     monkeypatch.setattr("motifmodel.membership.possible._DRAWS", 20_000)
-    template, null = matrix("AB BA AC BC") if case == "mutual pairs" else BIFAN, None
+    template, null = matrix("AB BA AC BC") if case in ("mutual pairs", "both") else BIFAN, None
     network = planted(template, links=800, copies=60, directed=case != "undirected").network
-    if case == "blocks":
-        network, null = modules()
+    if case in ("blocks", "both"):
+        network, null = modules(template)
     template = (template if network.directed else template | template.T) > 0
     study = study_of(network, len(template), sigma0=0.0, null=null)
     possible, log_chance = background_of(study).possible(template, 0, np.random.default_rng(0))
@@ -121,3 +126,42 @@ def test_the_table_is_the_sum_of_the_public_likelihood(x64):
     for point, found in zip(points, jax.jit(jax.vmap(table.log_z))(points), strict=True):
         gain = jax.jit(log_gain)(possible, np.where(links, *point[:2]), point[2:])
         assert found == pytest.approx(logsumexp(log_chance + gain), abs=0.02)
+
+
+@pytest.fixture(scope="module")
+def fans():
+    """Against networks that hold as many copies as it does, which no formula foresees."""
+    network, others = planted().network, [planted(seed=seed).network for seed in range(1, 31)]
+    study = study_of(
+        network,
+        4,
+        sigma0=0.0,
+        null=choose(
+            network, others, blocks=None, positions=None, signs=False, strengths=False, rng=None
+        ),
+    )
+    background = background_of(study)
+    return background, others, *families_of(study, background, [Template(FAN > 0)], Jobs())
+
+
+def test_chance_follows_the_runs_own_networks(fans):
+    _, others, family = fans
+    counts = [len(embeddings_within(adjacency(x), FAN, 10_000, 0)[0]) for x in others]
+    exact = (family.possible.c == Slots(4, self_links=False).vector(FAN)).all(axis=1)
+    assert np.exp(family.log_chance[exact]).sum() / 2 == pytest.approx(np.mean(counts), rel=0.15)
+
+
+def test_an_aimed_sample_is_worth_more_and_has_the_same_sum(fans):
+    background, _, broad = fans
+    at = np.where(Slots(4, self_links=False).vector(FAN), 9.0, 2.0), np.array([0.0, 0.5])
+    both = broad, broad.aimed(background, *at, np.random.default_rng(0))
+    sizes = [each.effective_size(*at) for each in both]
+    sums = [logsumexp(each.log_chance + each.log_gain(*at, each.possible)) for each in both]
+    assert sizes[1] > 2 * sizes[0]
+    assert sums[1] == pytest.approx(sums[0], abs=4 * sizes[0] ** -0.5)
+
+
+def test_a_template_that_fills_the_network_is_not_sampled():
+    ring = np.roll(np.eye(12), 1, axis=1) > 0
+    study = study_of(mm.read_network(ring * 1), 12, sigma0=0.0)
+    assert families_of(study, background_of(study), [Template(ring)], Jobs()) == [None]
