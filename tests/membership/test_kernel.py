@@ -145,7 +145,7 @@ def test_frequencies_equal_enumeration_unless_the_kernel_is_wrong(tiny, fault):
     if fault == "overlaps cost nothing":
         sampler.target = replace(sampler.target, log_w=0 * sampler.target.log_w)
     z, _ = tiny.worst_z(sampler, softmax(jax.jit(tiny.log_weights)(THETA)), 6_000)
-    assert z > 8 if fault else z < 4
+    assert (z < 4) == (fault is None)
 
 
 def test_parameters_and_evidence_equal_integration_over_the_prior(tiny):

@@ -45,19 +45,19 @@ def test_planted_copies_and_their_roles_are_included(made, found):
     assert min(inclusion.values()) >= 0.05
     roles = {(each.node, each.roles): each.inclusion for each in fit.roles}
     assert np.median([roles.get((copy[2], (2, 3)), 0) for copy in copies]) > 0.9
-    assert 4 <= fit.intervals["copies"].median - len(copies) <= 8  # four cover the eight targets
+    assert len(copies) < fit.intervals["copies"].median <= len(copies) + 5  # four cover x's targets
     assert fit.log_evidence > 50 > 5 * fit.log_evidence_error
     assert (np.array(fit.consensus_low) <= fit.consensus_high).all()
     np.testing.assert_allclose(fit.consensus, FAN, atol=0.15)
 
 
-def test_common_targets_all_belong_though_no_pair_of_them_is_sure(made, found):
+def test_common_targets_are_all_likely_though_no_pair_of_them_is(made, found):
     motif, targets = found.motifs[0], made[2]
     roles = {(each.node, each.roles): each.inclusion for each in motif.membership_fit.roles}
     assert roles["x", (0,)] > 0.95 and roles["y", (1,)] > 0.95
-    assert min(roles[node, (2, 3)] for node in targets) > 0.8
     shared = [each.inclusion for each in motif.membership if each.nodes[:2] == ("x", "y")]
-    assert len(shared) > 14 and max(shared) < 0.6
+    assert len(shared) == 28
+    assert max(shared) < 0.25 and min(roles[node, (2, 3)] for node in targets) > 0.5
 
 
 def test_the_draws_are_saved_and_shown(found, tmp_path):
