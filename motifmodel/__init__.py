@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from motifmodel.tasks.candidates import candidates as candidates
     from motifmodel.tasks.candidates import subgraphs as subgraphs
     from motifmodel.tasks.census import census as census
+    from motifmodel.tasks.compare import compare as compare
     from motifmodel.tasks.discover import discover as discover
     from motifmodel.tasks.fit import fit as fit
     from motifmodel.tasks.grow import grow as grow
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _PACKAGES = ("diagnostics", "ensembles", "nulls", "terms")
-_TASKS = ("candidates", "census", "discover", "fit", "grow", "info", "report", "scan")
+_TASKS = ("candidates", "census", "compare", "discover", "fit", "grow", "info", "report", "scan")
 _HOMES = {
     "Network": "network.graph",
     "read_network": "readers",

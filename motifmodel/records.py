@@ -51,6 +51,8 @@ class Instance:
     missing: tuple[tuple[str | None, str | None], ...] | None = None
     """In a scan, the template's links that the subgraph lacks."""
     extra: tuple[tuple[str | None, str | None], ...] | None = None
+    network: str | None = None
+    """In a comparison, the label of its network."""
 
     def __iter__(self) -> Iterator[str | None]:
         return iter(self.nodes)
@@ -170,6 +172,8 @@ class Bundle:
     """Minus the log of how many such bundles to expect among nodes with these degrees."""
     missing: tuple[tuple[str, str], ...] = ()
     """The motif's links that its matches lack."""
+    network: str | None = None
+    """In a comparison, the label of its network."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,6 +246,68 @@ class MembershipFit:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Occurrence:
+    """A motif in one network of a comparison, counted as in its `Enrichment`."""
+
+    network: str
+    enriched: bool
+    p_value: float
+    """Allows for the number of networks, but not for the choice of the motif."""
+    explained_by: tuple[str, ...]
+    matches: int
+    expected: float
+    spread: float
+    all_matches: int
+    all_expected: float
+    all_spread: float
+    consensus: Matrix | None
+    """Of its instances in this network, if it has any."""
+    fuzziness: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference:
+    """The test of one link of a motif, or of its fuzziness, between groups or networks."""
+
+    link: tuple[int, int] | None
+    """Two roles; ``None`` for the fuzziness."""
+    alike: tuple[tuple[int, int], ...]
+    """Other links whose change gives the motif the same shape: they cannot be told from it."""
+    values: tuple[float | None, ...]
+    """In each group, the share of close matches that have the link, or their fuzziness."""
+    matches: tuple[int, ...]
+    p_value: float
+    """Allows for all links of all motifs."""
+    differs: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """What became of an instance between two networks, and the links that came and went."""
+
+    nodes: tuple[str | None, ...]
+    fate: Literal["kept", "gained", "lost", "nodes gained", "nodes lost"]
+    added: tuple[tuple[str | None, str | None], ...]
+    removed: tuple[tuple[str | None, str | None], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Turnover:
+    """All matches of a motif by their fate from one network to the next."""
+
+    first: int
+    second: int
+    kept: int
+    gained: int
+    lost: int
+    nodes_gained: int
+    """Matches of the second network with a node that the first lacks."""
+    nodes_lost: int
+    changes: tuple[Change, ...]
+    """For the instances of both networks."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Motif:
     """A family of similar subgraphs. A parameter with no finite estimate is ``None``."""
 
@@ -286,6 +352,10 @@ class Motif:
     membership: tuple[Member, ...] = ()
     """With ``--membership``, each subgraph whose probability of belonging is 0.05 or more."""
     membership_fit: MembershipFit | None = None
+    networks: tuple[Occurrence, ...] = ()
+    """From `compare`, in the order of its arguments."""
+    differences: tuple[Difference, ...] = ()
+    turnover: tuple[Turnover, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -321,11 +391,51 @@ class PatternClass:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Step:
+    """What a network shares with the next, and whether instances were followed between them."""
+
+    first: int
+    second: int
+    shared_nodes: int
+    shared_links: int
+    followed: bool
+    remark: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Branch:
+    """Networks that a tree joins, and the share of resamplings that join just those."""
+
+    networks: tuple[int, ...]
+    height: float
+    support: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """The networks of `compare`, in the order of its arguments, and how far apart they are."""
+
+    labels: tuple[str, ...]
+    groups: tuple[str, ...]
+    """Each network's, if any were given."""
+    networks: tuple[NetworkRecord, ...]
+    entries: tuple[str, ...]
+    """What the columns of ``profiles`` count."""
+    profiles: Matrix
+    distances: Matrix
+    noise: tuple[float, ...]
+    """The mean distance between two resamplings of the same network."""
+    tree: tuple[Branch, ...]
+    """From the leaves to the root."""
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Record:
     """Everything that a command found."""
 
     format_version: int = FORMAT_VERSION
-    command: Literal["fit", "discover", "scan", "grow", "census"]
+    command: Literal["fit", "discover", "scan", "grow", "census", "compare"]
     status: Status
     verdict: str
     """The answer in one plain sentence."""
@@ -343,3 +453,4 @@ class Record:
     motifs: tuple[Motif, ...] = ()
     patterns: tuple[GrownPattern, ...] = ()
     classes: tuple[PatternClass, ...] = ()
+    comparison: Comparison | None = None

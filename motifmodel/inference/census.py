@@ -21,7 +21,7 @@ FEWEST_COPIES = 19
 
 _STEPS_PER_MINUTE = 1.5e10  # measured on one core; only the wording of a refusal depends on it
 _MOST_STEPS = 60 * _STEPS_PER_MINUTE
-_RATIO_OFFSET = 4  # Milo et al.'s ε, which keeps the ratio of two small counts small
+RATIO_OFFSET = 4  # Milo et al.'s ε, which keeps the ratio of two small counts small
 # Lower, and chance clumps of rare patterns hide real findings in networks with hubs. Higher, and a
 # pattern that chance never gives needs more than ten subgraphs to stand out among a few dozen.
 _CLUMPING = 0.4
@@ -105,7 +105,7 @@ def _compared(classes: list[PatternClass], counts: NDArray[np.float64]) -> list[
     more, fewer = corrected_p_values(counts).tolist()
     # Milo et al., Science 303:1538 (2004): each profile is scaled to length 1.
     profile = _unit(np.array([score or 0.0 for score in z]))
-    ratios = _unit((real - expected) / (real + expected + _RATIO_OFFSET))
+    ratios = _unit((real - expected) / (real + expected + RATIO_OFFSET))
     return [
         replace(
             found,
@@ -134,17 +134,21 @@ def corrected_p_values(counts: NDArray[np.float64]) -> NDArray[np.float64]:
     row is treated alike, so if the rows are exchangeable, the chance that any p-value is at most
     α is at most α.
     """
-    departures = _departures(counts)
-    both = np.hstack([departures, -departures])
-    order = np.argsort(both[0], kind="stable")
-    largest = np.maximum.accumulate(both[:, order], axis=1)
-    reached = (largest >= both[0, order] - _TIE).mean(axis=0)
+    scaled = departures(counts)
+    return step_down(np.hstack([scaled, -scaled])).reshape(2, -1)
+
+
+def step_down(scaled: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each column of `departures`, the corrected p-value of row 0 being too high."""
+    order = np.argsort(scaled[0], kind="stable")
+    largest = np.maximum.accumulate(scaled[:, order], axis=1)
+    reached = (largest >= scaled[0, order] - _TIE).mean(axis=0)
     p_values = np.empty(len(order))
     p_values[order] = np.maximum.accumulate(reached[::-1])[::-1]
-    return np.where(both[0] > 0, p_values, 1.0).reshape(2, -1)
+    return np.where(scaled[0] > 0, p_values, 1.0)
 
 
-def _departures(counts: NDArray[np.float64]) -> NDArray[np.float64]:
+def departures(counts: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each count's z among the other rows, damped where those are mostly zero.
 
     Rare patterns come in clumps: one chance triangle at a hub makes dozens of larger subgraphs.

@@ -9,8 +9,8 @@ import numpy as np
 
 from motifmodel.inference.study import Study
 from motifmodel.network.patterns import link_indices
-from motifmodel.nulls import Degrees, Null
-from motifmodel.nulls.smaller import Smaller
+from motifmodel.nulls import Null
+from motifmodel.nulls.joint import is_degrees, smaller_beside
 from motifmodel.records import Control, Motif
 
 Controls = Callable[[], Sequence[Null] | None]
@@ -24,14 +24,14 @@ def controls_at(
 
     It keeps the instances of the ``held`` motifs in place. ``None`` means no controls at all.
     """
-    if controls is None or study.size < 4 or not isinstance(study.null, Degrees):
+    if controls is None or study.size < 4 or not is_degrees(study.null):
         return list(controls or ())
     network = study.network
     number: dict[str | None, int] = {None: -1} | {name: i for i, name in enumerate(network.names)}
     stays = np.zeros(len(network.source) + 1, bool)  # the last entry is for no link
     for motif in (motif for motif in held if motif.instances):
         stays[link_indices(network, [[number[x] for x in each] for each in motif.instances])] = True
-    return [*controls, Smaller.beside(study.null, held=stays[:-1])]
+    return [*controls, smaller_beside(study.null, network, stays[:-1])]
 
 
 def controlled(motif: Motif, controls: tuple[Control, ...]) -> Motif:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import compress
 from typing import Any, NamedTuple
@@ -23,11 +25,13 @@ from motifmodel.inference.excess import excess_of
 from motifmodel.inference.families import is_shapeless
 from motifmodel.inference.guides import Guides
 from motifmodel.inference.listing import listed_motif
+from motifmodel.inference.occurrence import Evidence, passes_in, passes_once
 from motifmodel.inference.parts import NETWORKS, Containment, Presence
 from motifmodel.inference.ranks import Ranking, p_value
 from motifmodel.inference.sighting import sight
 from motifmodel.inference.study import Study
 from motifmodel.inference.surveys import Counts, Survey, is_unmoved
+from motifmodel.network.union import Union
 from motifmodel.nulls import Null
 from motifmodel.records import Motif
 from motifmodel.runtime.jobs import Jobs
@@ -46,7 +50,7 @@ _DENSE = (
 
 
 class Discovery(NamedTuple):
-    motifs: list[tuple[Study, Motif]]
+    motifs: list[Evidence]
     """Those with no mark first, and otherwise the best first."""
     p_value: float
     """Of the best finding, significant or not."""
@@ -109,6 +113,8 @@ class _Size:
     counted: list[Counts]
     """Under the null that they were found against."""
     motifs: list[Motif]
+    met: dict[int, list[Counts]] = field(default_factory=lambda: defaultdict(list))
+    """Each motif's counts under the controls that it has been judged by."""
 
     def presences(self, jobs: Jobs) -> list[Presence]:
         study = self.survey.study
@@ -126,6 +132,7 @@ class _Size:
 
     def judge(self, index: int, counted: list[Counts]) -> tuple[bool, str]:
         rule, before, after = self.rules[index], self.counted[index], counted[index]
+        self.met[index].append(after)
         real, null = np.arange(1, after.disjoint.shape[1]), after.disjoint[:, :-1]
         every = self.survey.real[index].matches
         excess = excess_of(real, null.mean(axis=0)) * (real > null.max(axis=0))
@@ -141,10 +148,18 @@ class _Size:
                 True,
                 f"It stands by its best {cut + 1:,} disjoint matches, against {chance:.1f}.",
             )
+        needed = rule.is_family, self.thresholds
+        if alone := passes_in(self.survey.study.network, self.survey.real[index], after, *needed):
+            return True, f"It stands in {alone} by itself."
         cut = excess_of(real, before.disjoint[:, :-1].mean(axis=0)).argmax()
         return bool(
             rule.is_family and is_unmoved(cut + 1, before.disjoint[:, cut], null[:, cut])
         ), ""
+
+    def is_only_repeated(self, index: int) -> bool:
+        seen, counts = self.survey.real[index], self.counted[index]
+        needed = self.rules[index].is_family, self.thresholds
+        return not passes_once(self.survey.study.network, seen, counts, *needed)
 
     def is_only_dense(self, index: int, count: int) -> bool:
         study, found = self.survey.study, self.survey.real[index].disjoint.take(slice(count))
@@ -174,6 +189,8 @@ def discover_motifs(
     ranking = Ranking(np.hstack(columns), alpha)
     sizes, unlisted = [], {}
     samples = surveyed(samples, any(study.real.grown for study in studies))
+    if isinstance(studies[0].network, Union):  # these also give each network its p-value
+        samples = max(samples, math.ceil(1 / alpha - 1))
     for place, (search, study, first) in enumerate(zip(searches, studies, firsts, strict=True)):
         least = np.maximum(ranking.thresholds[2 * place : 2 * place + 2], 0) ** 2 / 2
         if (np.square(columns[place][0]) / 2 <= least).all():
@@ -204,7 +221,7 @@ def surveyed(samples: int, grown: bool) -> int:
 
 def _marked(
     sizes: list[_Size], controls: Sequence[Null] | None, samples: int, jobs: Jobs
-) -> list[tuple[Study, Motif]]:
+) -> list[Evidence]:
     """Give each motif its controls and its ``part_of``, and put them in order."""
     studies = [size.survey.study for size in sizes for _ in size.motifs]
     everyone, containments = range(len(studies)), {}
@@ -226,6 +243,7 @@ def _marked(
             dense = size.is_only_dense(index, listed[index])
             short = 2 * sum(None in each.nodes for each in motif.instances) > len(motif.instances)
             more = ["smaller"] * short + ["density"] * dense if controls is not None else []
+            more += ["repeats"] * size.is_only_repeated(index)
             marks = tuple(dict.fromkeys([*motif.explained_by, *more]))
             motifs.append(replace(motif, explained_by=marks, notes=(_DENSE,) * dense + motif.notes))
 
@@ -246,4 +264,12 @@ def _marked(
     position: dict[int | None, int | None] = {None: None} | {
         old: new for new, old in enumerate(order)
     }
-    return [(studies[i], replace(motifs[i], part_of=position[owners[i]])) for i in order]
+    behind = [
+        (size.survey.real[index], counts, size.met[index])
+        for size in sizes
+        for index, counts in enumerate(size.counted)
+    ]
+    return [
+        Evidence(studies[i], replace(motifs[i], part_of=position[owners[i]]), *behind[i])
+        for i in order
+    ]

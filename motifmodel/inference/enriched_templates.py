@@ -44,7 +44,7 @@ def _seeds(table: Table, count: int, rng: np.random.Generator) -> list[Group]:
     model, seeds = table.model, []
     for index in range(count):
         drawn = table.subgraphs[rng.integers(len(table), size=min(30 ** (index % 3), len(table)))]
-        seeds.append(_seed(model, drawn[[drawn.surprise.argmax()]]))
+        seeds.append(_seed(model, drawn[[drawn.levelled(drawn.surprise).argmax()]]))
     return seeds
 
 
@@ -56,7 +56,7 @@ def _seed(model: Model, subgraph: Subgraphs) -> Group:
 
 def _wanted(model: Model, group: Group, cost: float = 0.0) -> Wanted:
     """A template's next cut lies near the matches that it was fitted to."""
-    least = float((field := model.field(group)).log_ratio(group.members).min())
+    least = float((field := model.field(group)).merit(group.members).min())
     return Wanted(field, cost, least - LINK if len(group.members) > 1 else _LIKE_THE_SEED * least)
 
 
@@ -137,7 +137,7 @@ def _rethreaded(contest: Contest, found: Finding) -> Finding:
     """
 
     def worth(each: Finding) -> float:
-        merits = contest.model.field(each.group).log_ratio(each.group.members)
+        merits = contest.model.field(each.group).merit(each.group.members)
         return each.cut.excess * float(merits.mean())
 
     best = found
@@ -225,7 +225,7 @@ def regrown(study: Study, findings: Sequence[Finding], jobs: Jobs) -> list[Findi
             if len(group.members) < _FEWEST_TO_FIT:
                 continue
             group = refit_gently(model, settle(model, group))
-            cost = float(model.field(group).log_ratio(group.members).min())
+            cost = float(model.field(group).merit(group.members).min())
             if not any(alike(model, group, other.group) for other in kept):
                 kept.append(Finding(group, Cut(len(group.members), cost, cut.excess)))
         kept = kept or before

@@ -36,22 +36,32 @@ class Guides(NamedTuple):
     proposer: Proposer
     shapes: Shapes | None
     """Their copies in the mean, if they can be counted."""
+    by_network: Sequence[Shapes] = ()
+    """The same for each network of a union."""
 
     @staticmethod
     def of(study: Study, *, shapes: bool) -> Guides:
         spaces = [study.randomised("guide", index) for index in range(guide_count(study))]
         if not shapes:
             return Guides(Proposer.of(spaces), None)
-        _, links, copies = map(np.concatenate, zip(*map(count_shapes, spaces), strict=True))
-        mean = Shapes.of(study.model.slots, links, copies / len(spaces))
-        return Guides(Proposer.of(spaces), mean)
+        slots, counted = study.model.slots, zip(*map(count_shapes, spaces), strict=True)
+        means = [Shapes.summed(slots, each, len(spaces)) for each in counted]
+        return Guides(Proposer.of(spaces), Shapes.summed(slots, means), means)
 
     def shape_excess(self, space: Space) -> tuple[Shapes, NDArray[np.float64]]:
-        """A network's shapes, and by how much their copies exceed those of the guides."""
+        """A network's shapes, and by how much their copies exceed those of the guides.
+
+        In a union that is in all networks together or, at the price of choosing it, in any one.
+        """
+        slots = space.model.slots
         if self.shapes is None:
-            return Shapes.of(slots := space.model.slots, np.empty((0, slots.count))), np.empty(0)
-        found = count_shapes(space)
-        return found, excess_of(found.copies, self.shapes.copies_of(found.codes))
+            return Shapes.of(slots, np.empty((0, slots.count))), np.empty(0)
+        found = Shapes.summed(slots, each := count_shapes(space))
+        excess = excess_of(found.copies, self.shapes.copies_of(found.codes))
+        for own, chance in zip(each, self.by_network, strict=True):
+            alone = excess_of(own.copies_of(found.codes), chance.copies_of(found.codes))
+            excess = np.maximum(excess, alone - math.log(len(each)))
+        return found, excess
 
 
 class Proposals(NamedTuple):

@@ -51,7 +51,7 @@ def listed_motif(
     count = within or usual
     members = study.real.subgraphs(disjoint.nodes[:count])
     motif = fitted_motif(study.network, model, conclude(model, Group(members, rule.parameters)))
-    scored = zip(motif.instances, rule.field.log_ratio(members), q, strict=False)
+    scored = zip(motif.instances, rule.field.merit(members), q, strict=False)
     instances = tuple(replace(x, score=float(score), q_value=float(q)) for x, score, q in scored)
     terms = tuple(
         replace(term, gains=by_position(model, term.on, gains[:, : len(term.levels)]))

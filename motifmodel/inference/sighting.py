@@ -73,4 +73,4 @@ def _copies(space: Space, rule: Rule) -> Matched:
     if moved.any():
         nodes[moved] = np.take_along_axis(nodes[moved], orders[kinds.of_row[moved]], axis=1)
         found = space.subgraphs(nodes, np.float32)
-    return Matched.ranked([Matched(found.ids, found.nodes, rule.field.log_ratio(found), weight)])
+    return Matched.ranked([Matched(found.ids, found.nodes, rule.field.merit(found), weight)])

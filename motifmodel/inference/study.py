@@ -15,6 +15,7 @@ from motifmodel.network.graph import Network
 from motifmodel.network.sampling import estimate_candidates
 from motifmodel.nulls import Degrees, Null
 from motifmodel.nulls.copies import draw
+from motifmodel.nulls.joint import like_the_paper
 from motifmodel.search.space import Space, candidate_sizes
 
 
@@ -51,9 +52,7 @@ class Study:
         return self.model.slots.size
 
     def like_the_paper(self) -> Study:
-        """With the paper's null for the default one, unless there are sides, which it ignores."""
-        plain = isinstance(self.null, Degrees) and self.null.sides(self.network) is None
-        return replace(self, null=Degrees(structure=False)) if plain else self
+        return replace(self, null=like_the_paper(self.null, self.network))
 
     def copy(self, name: str, index: int) -> Network:
         """A randomised network of the stream ``name``. It is the same at every size."""

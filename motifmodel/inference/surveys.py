@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from motifmodel.inference.excess import reaching
 from motifmodel.inference.ranks import Ranking, null_test, tail_p_value
 from motifmodel.inference.study import Study
+from motifmodel.network.union import Union
 from motifmodel.nulls import Null
 from motifmodel.nulls.copies import closeness
 from motifmodel.records import Bundle, Control, Enrichment
@@ -37,6 +38,16 @@ class Counts(NamedTuple):
     """Column i counts those as good as real match i, and the last counts them all."""
     bundles: NDArray[np.int_]
     """Column i counts those as good as real bundle i."""
+    every_by_network: Any = None
+    """In a union of networks, a column for each."""
+    homes: Sequence[NDArray[np.intp]] = ()
+    """In a union, the network of each disjoint match, best first."""
+
+    @staticmethod
+    def of(rows: Sequence[Any]) -> Counts:
+        columns = list(zip(*rows, strict=True))
+        homes = [np.array(each, np.intp) for column in columns[5:] for each in column]
+        return Counts(*map(np.array, columns[:5]))._replace(homes=homes)
 
 
 Judge = Callable[[int, list[Counts]], tuple[bool, str]]
@@ -78,6 +89,9 @@ def _count(study: Study, name: str, observe: Observer, marks: Any, index: int) -
         null = _bundles(space, seen, shape).score if len(scores) else scores
         counts = reaching(np.append(merits, -np.inf), seen.disjoint.merit).tolist()
         found.append([*seen.totals, counts, reaching(scores, null).tolist()])
+        if isinstance(union := space.network, Union):
+            every = union.tally(seen.every.nodes, seen.every.weight)
+            found[-1] += [every.tolist(), union.home(seen.disjoint.nodes).tolist()]
     return found
 
 
@@ -108,9 +122,7 @@ class Survey:
             _count, replace(self.study, null=null or self.study.null), name, self.observe, marks
         )
         counted = jobs.map(f"{label}, n={self.study.model.slots.size}", job, networks, keep=True)
-        return [
-            Counts(*map(np.array, zip(*rows, strict=True))) for rows in zip(*counted, strict=True)
-        ]
+        return list(map(Counts.of, zip(*counted, strict=True)))
 
     def listed_bundles(self, index: int, counts: Counts, fdr: float | None) -> tuple[Bundle, ...]:
         found, names, expected = (

@@ -55,6 +55,10 @@ class Field(NamedTuple):
         log_z = row_log_z(subgraphs.w, np.expm1(self.links))
         return subgraphs.links @ self.links - log_z + self.level_gain(subgraphs)
 
+    def merit(self, subgraphs: Subgraphs) -> NDArray[np.float64]:
+        """What ranks matches: the `log_ratio`, less any handicap."""
+        return subgraphs.levelled(self.log_ratio(subgraphs))
+
 
 class Statistics(NamedTuple):
     """All that the score needs of an alignment, in shapes that seldom change."""

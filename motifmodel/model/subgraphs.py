@@ -26,27 +26,35 @@ class Subgraphs:
     links: NDArray[np.uint8]  # (N, slots)
     w: NDArray[np.floating]  # (N, slots)
     levels: tuple[NDArray[np.int16], ...] = ()  # for each term (N, positions), with -1 for none
+    handicap: NDArray[np.float32] | None = None  # (N,): in a union of networks, taken off a merit
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def __getitem__(self, rows: Any) -> Subgraphs:
         levels = tuple(level[rows] for level in self.levels)
-        return Subgraphs(self.ids[rows], self.nodes[rows], self.links[rows], self.w[rows], levels)
+        arrays = self.ids[rows], self.nodes[rows], self.links[rows], self.w[rows]
+        return Subgraphs(*arrays, levels, None if self.handicap is None else self.handicap[rows])
 
     @staticmethod
     def join(parts: Sequence[Subgraphs]) -> Subgraphs:
         fields = zip(*((s.ids, s.nodes, s.links, s.w, *s.levels) for s in parts), strict=True)
         ids, nodes, links, w, *levels = (np.concatenate(field) for field in fields)
-        return Subgraphs(ids, nodes, links, w, tuple(levels))
+        handicaps = [s.handicap for s in parts if s.handicap is not None]
+        handicap = np.concatenate(handicaps) if len(handicaps) == len(parts) else None
+        return Subgraphs(ids, nodes, links, w, tuple(levels), handicap)
 
     def reorder(self, model: Model, orders: NDArray[Any]) -> Subgraphs:
         """Put node ``orders[α, i]`` of each subgraph α in role i. One order may serve for all."""
         slots, *positions = model.movements(orders)
         row = np.arange(len(self))[:, None]
         levels = tuple(x[row, moved] for x, moved in zip(self.levels, positions, strict=True))
-        nodes = self.nodes[row, orders]
-        return Subgraphs(self.ids, nodes, self.links[row, slots], self.w[row, slots], levels)
+        arrays = self.nodes[row, orders], self.links[row, slots], self.w[row, slots]
+        return Subgraphs(self.ids, *arrays, levels, self.handicap)
+
+    def levelled(self, scores: NDArray[Any]) -> NDArray[Any]:
+        """Log-likelihood ratios, made comparable between networks of different sizes."""
+        return scores if self.handicap is None else scores - self.handicap
 
     @cached_property
     def consensus(self) -> NDArray[np.float64]:

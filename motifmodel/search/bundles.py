@@ -19,6 +19,7 @@ from motifmodel.ensembles import Slots
 from motifmodel.network.covering import cover
 from motifmodel.network.patterns import hashed
 from motifmodel.network.symmetry import pair_colours, tiers_of
+from motifmodel.network.union import Union
 from motifmodel.search.matching import Matched
 from motifmodel.search.space import Space
 
@@ -140,6 +141,9 @@ def bundle(space: Space, every: Matched, shape: NDArray[np.bool_]) -> Bundles:
         entries.row * slots.size + entries.col // count, None, places.shape[0] * slots.size
     )
     cost = (nodes * np.log(count) - gammaln(nodes + 1)).reshape(-1, slots.size).sum(axis=1)
+    if isinstance(union := space.network, Union):  # the choice is among its own network's nodes
+        sizes = union.sizes[union.home(entries.col[:, None] % count)]
+        cost += np.bincount(entries.row, np.log(sizes / count), len(cost))
     score = cover(
         links.indptr.astype(np.int64),
         links.indices.astype(np.int64),

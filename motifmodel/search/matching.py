@@ -44,9 +44,9 @@ class Table:
 
     @lazy
     def null_ratio(self) -> NDArray[np.float32]:
-        """log(P_σ₀ / P_0) of each candidate."""
+        """log(P_σ₀ / P_0) of each candidate, less any handicap."""
         links = self.subgraphs.links.sum(axis=1, dtype=np.float32)
-        return np.float32(self.model.sigma0) * links - self._null
+        return self.subgraphs.levelled(np.float32(self.model.sigma0) * links - self._null)
 
     @lazy
     def ceiling(self) -> NDArray[np.float32]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,8 +10,10 @@ from numpy.typing import NDArray
 
 from motifmodel.ensembles import Slots
 from motifmodel.network.counting import SIZES, count_patterns, estimate_steps
+from motifmodel.network.graph import Network
 from motifmodel.network.patterns import dangling_roles
 from motifmodel.network.symmetry import differing, embeddings, pattern_codes
+from motifmodel.network.union import Union
 from motifmodel.search.orders import row_keys
 from motifmodel.search.space import Space
 
@@ -43,6 +46,11 @@ class Shapes(NamedTuple):
         codes, example, shape = np.unique(pattern_codes(slots.matrix(links[first])), True, True)
         return Shapes(codes, links[first[example]], np.bincount(shape[row], copies).astype(float))
 
+    @staticmethod
+    def summed(slots: Slots, each: Sequence[Shapes], divisor: int = 1) -> Shapes:
+        _, links, copies = map(np.concatenate, zip(*each, strict=True))
+        return Shapes.of(slots, links, copies / divisor)
+
     def find(self, code: Any) -> int:
         """Its index, or -1."""
         return int(np.append(np.flatnonzero(self.codes == code), -1)[0])
@@ -60,12 +68,21 @@ def can_count_shapes(space: Space) -> bool:
     )
 
 
-def count_shapes(space: Space) -> Shapes:
-    """Of all candidates that have no empty role."""
-    slots = space.model.slots
-    if not space.grown:
-        return Shapes.of(slots, space.links(space.stored[0]))
-    counts = count_patterns(space.network, slots.size)
+def count_shapes(space: Space) -> list[Shapes]:
+    """Of all candidates that have no empty role: in the network, or in each one of a union."""
+    slots, network = space.model.slots, space.network
+    if space.grown:
+        each = network.split() if isinstance(network, Union) else [network]
+        return [_census(slots, one) for one in each]
+    links = space.links(nodes := space.stored[0])
+    if not isinstance(network, Union):
+        return [Shapes.of(slots, links)]
+    home = network.home(nodes)
+    return [Shapes.of(slots, links[home == k]) for k in range(len(network.networks))]
+
+
+def _census(slots: Slots, network: Network) -> Shapes:
+    counts = count_patterns(network, slots.size)
     bits = np.array(list(counts), int)[:, None] >> np.arange(slots.size**2) & 1
     patterns = bits.reshape(-1, slots.size, slots.size)
     closed = ~dangling_roles(patterns).any(axis=1)

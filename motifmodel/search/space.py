@@ -25,6 +25,7 @@ from motifmodel.network.patterns import (
 )
 from motifmodel.network.probabilities import LinkProbabilities
 from motifmodel.network.sampling import estimate_candidates, sample_candidates, sampling_seconds
+from motifmodel.network.union import Union
 from motifmodel.runtime.caching import lazy
 from motifmodel.search.grown import Grower, Wanted
 from motifmodel.search.matching import Table, bounded
@@ -192,4 +193,5 @@ class Space(Recipe):
         if any(term.on == "links" for term in terms):
             where["links"] = slots.vector(link_indices(self.network, nodes))
         levels = tuple(x[where[term.on]] for term, x in zip(terms, self._levels, strict=True))
-        return Subgraphs(set_ids(nodes), nodes, self.links(nodes), w, levels)
+        handicap = self.network.handicap(nodes) if isinstance(self.network, Union) else None
+        return Subgraphs(set_ids(nodes), nodes, self.links(nodes), w, levels, handicap)

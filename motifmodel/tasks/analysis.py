@@ -139,11 +139,14 @@ class Analysis(Run):
             )
         return study
 
+    def tabled(self) -> Any:
+        """Stands for the tables of blocks and positions in a checkpoint."""
+        return tabled(self.network, self.null, **self.tables)
+
     def jobs_for(self, study: Study, *identity: Any) -> AbstractContextManager[Jobs]:
         levels = digest(*(np.asarray(term.read(self.network)[1]) for term in self.terms))
-        tables = tabled(self.network, self.null, **self.tables)
         room = jobs_at_once(self.budget, study.model.slots, study.rows)
-        return self.jobs(self.terms, self.ensemble, levels, tables, *identity, room=room)
+        return self.jobs(self.terms, self.ensemble, levels, self.tabled(), *identity, room=room)
 
     def result(
         self,

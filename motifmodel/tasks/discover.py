@@ -5,17 +5,21 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from typing import Any, Unpack
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
 from motifmodel.arguments import motif_size, number, optional, whole
 from motifmodel.diagnostics.default_checks import check_alignment
 from motifmodel.errors import InputError
-from motifmodel.inference.discovery import discover_motifs
+from motifmodel.inference.discovery import Discovery, discover_motifs
+from motifmodel.inference.study import Study
 from motifmodel.keywords import spelt_out
+from motifmodel.records import Motif
 from motifmodel.reporting.text import counted, listed
 from motifmodel.result import Result
+from motifmodel.runtime.jobs import Jobs
 from motifmodel.search.orders import LARGEST_TRIED
 from motifmodel.search.proposer import SEARCHED_ROWS
 from motifmodel.tasks.analysis import Analysis, Options
@@ -57,55 +61,88 @@ def discover(
             probabilities, intervals and the evidence. ``effort`` multiplies its sweeps.
         seed: The same seed gives the same result, for any number of workers.
     """
+    settings, samples = checked_settings(size, alpha, fdr, null_networks, effort)
+    run = Analysis(network, seed, options, "null", **settings)
+    check_membership(run, membership)
+    search = Search.of(run, samples)
+    if not any(len(study.real) for study in search.studies):
+        return run.result("discover", search.studies, "")
+    with search.jobs() as jobs:
+        found = search.discover(jobs)
+        motifs = with_membership(run, search.studies, search.checked(found), jobs)
+    verdict = discover_verdict(motifs, settings["alpha"], found.p_value)
+    return run.result("discover", search.studies, verdict, motifs, search.notes(found))
+
+
+def checked_settings(
+    size: Any, alpha: Any, fdr: Any, null_networks: Any, effort: Any
+) -> tuple[dict[str, Any], int]:
+    """Those of a `Search`, and the null networks that are wanted."""
     sizes = _sizes(size)
     alpha, fdr = number("--alpha", alpha, 1e-6, 1), optional("--fdr", fdr, 0, 1)
     samples, effort = whole("--null-networks", null_networks, 1), whole("--effort", effort, 1, 1000)
-    settings = {"size": sizes[0] if len(sizes) == 1 else sizes, "alpha": alpha, "fdr": fdr}
-    run = Analysis(network, seed, options, "null", **settings, effort=effort)
-    wanted, samples = samples, run.samples(samples, sizes, guided=True)
-    if 1 / (samples + 1) > alpha:
-        least = math.ceil(1 / alpha - 1 - 1e-9)
-        remedy = f"raise --null-networks to {least} or more"
-        remedy = (
-            remedy if samples == wanted else f"give {least} besides those that guide the search"
-        )
-        raise InputError(
-            f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
-            "or raise --alpha."
-        )
-    check_membership(run, membership)
-    most: dict[int, float] = {n: _LISTED[n > LARGEST_TRIED] for n in sizes}
-    run.forecast(discovering, most)
-    studies = [run.study(n, randomised=True, listed=most[n]) for n in sizes]
-    if not any(len(study.real) for study in studies):
-        return run.result("discover", studies, "")
+    size = sizes[0] if len(sizes) == 1 else sizes
+    return {"size": size, "alpha": alpha, "fdr": fdr, "effort": effort}, samples
 
-    with run.jobs_for(max(studies, key=lambda study: study.rows)) as jobs:
-        found = discover_motifs(
-            studies, run.controls, alpha=alpha, fdr=fdr, samples=samples, effort=effort, jobs=jobs
+
+class Search(NamedTuple):
+    """The steps that `discover` and `compare` share."""
+
+    run: Analysis
+    studies: list[Study]
+    samples: int
+
+    @staticmethod
+    def of(run: Analysis, wanted: int) -> Search:
+        sizes, alpha = _sizes(run.settings["size"]), run.settings["alpha"]
+        samples = run.samples(wanted, sizes, guided=True)
+        if 1 / (samples + 1) > alpha:
+            least = math.ceil(1 / alpha - 1 - 1e-9)
+            remedy = f"raise --null-networks to {least} or more"
+            remedy = (
+                remedy if samples == wanted else f"give {least} besides those that guide the search"
+            )
+            raise InputError(
+                f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
+                "or raise --alpha."
+            )
+        most: dict[int, float] = {n: _LISTED[n > LARGEST_TRIED] for n in sizes}
+        run.forecast(discovering, most)
+        return Search(run, [run.study(n, randomised=True, listed=most[n]) for n in sizes], samples)
+
+    def jobs(self) -> AbstractContextManager[Jobs]:
+        return self.run.jobs_for(max(self.studies, key=lambda study: study.rows))
+
+    def discover(self, jobs: Jobs) -> Discovery:
+        own = {name: self.run.settings[name] for name in ("alpha", "fdr", "effort")}
+        return discover_motifs(
+            self.studies, self.run.controls, **own, samples=self.samples, jobs=jobs
         )
-        motifs = [check_alignment(study, motif) for study, motif in found.motifs]
-        motifs = with_membership(run, studies, motifs, jobs)
-    notes = [
-        f"{counted(count, 'further shape')} of {n} nodes, with no usual name and less excess than "
-        f"those listed, {'is' if count == 1 else 'are'} also more frequent than chance."
-        + f" `motifmodel census -n {n}` lists every shape."
-        * (n <= 5)
-        for n, count in found.unlisted.items()
-        if count
-    ]
-    if found.uncounted:
-        notes.append(
-            f"Exact shapes of {listed(list(map(str, found.uncounted)))} nodes were not counted, so "
-            "a motif whose copies all overlap may show only at a smaller size."
-        )
-    for null in ("space", "blocks"):
-        if any(null in motif.explained_by for motif in motifs):
-            notes.append(f"--null {null} searches against that null itself, and can find more.")
-            break
-    return run.result(
-        "discover", studies, discover_verdict(motifs, alpha, found.p_value), motifs, notes
-    )
+
+    @staticmethod
+    def checked(found: Discovery) -> list[Motif]:
+        return [check_alignment(each.study, each.motif) for each in found.motifs]
+
+    @staticmethod
+    def notes(found: Discovery) -> list[str]:
+        notes = [
+            f"{counted(count, 'further shape')} of {n} nodes, with no usual name and less excess "
+            f"than those listed, {'is' if count == 1 else 'are'} also more frequent than chance."
+            + f" `motifmodel census -n {n}` lists every shape."
+            * (n <= 5)
+            for n, count in found.unlisted.items()
+            if count
+        ]
+        if found.uncounted:
+            notes.append(
+                f"Exact shapes of {listed(list(map(str, found.uncounted)))} nodes were not "
+                "counted, so a motif whose copies all overlap may show only at a smaller size."
+            )
+        for null in ("space", "blocks"):
+            if any(null in each.motif.explained_by for each in found.motifs):
+                notes.append(f"--null {null} searches against that null itself, and can find more.")
+                break
+        return notes
 
 
 def _sizes(size: Any) -> list[int]:

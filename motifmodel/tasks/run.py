@@ -15,6 +15,7 @@ from typing import Any, cast
 from motifmodel import __version__
 from motifmodel.arguments import whole
 from motifmodel.errors import InputError
+from motifmodel.network.graph import Network
 from motifmodel.nulls import Null
 from motifmodel.nulls.base import digest
 from motifmodel.nulls.choice import choose
@@ -66,11 +67,14 @@ class Run:
         reading = {name: given[name] for name in ReadOptions.__annotations__ if name in given}
         self.network = read_network(network, **cast(ReadOptions, reading))
         self.tables: dict[str, Any] = {"blocks": get("blocks"), "positions": get("positions")}
-        signs, strengths, rng = *self.kept_features(), stream(self.seed, "blocks")
-        self.null = choose(
-            self.network, get("null"), **self.tables, signs=signs, strengths=strengths, rng=rng
-        )
+        self.null = self.null_for(self.network)
         self.settings = {**settings, "seed": self.seed, "null": self.null.name}
+
+    def null_for(self, network: Network) -> Null:
+        signs, strengths, rng = *self.kept_features(), stream(self.seed, "blocks")
+        return choose(
+            network, self.option("null"), **self.tables, signs=signs, strengths=strengths, rng=rng
+        )
 
     def kept_features(self) -> tuple[bool, bool]:
         """Whether randomised networks keep signs, and strengths."""
@@ -103,7 +107,7 @@ class Run:
             facts = (
                 __version__,
                 self.settings,
-                _identity(self.null),
+                null_identity(self.null),
                 identity,
                 network,
                 network.names,
@@ -127,7 +131,7 @@ def versions() -> dict[str, str]:
     return {"motifmodel": __version__, "Python": platform.python_version(), **libraries}
 
 
-def _identity(null: Null) -> str:
+def null_identity(null: Null) -> str:
     """Our nulls spell themselves out. A user's is known by what it holds, if that can be told."""
     if type(null).__module__.startswith("motifmodel."):
         return repr(null)

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from motifmodel.inference.ranks import ALPHA
-from motifmodel.records import Enrichment, Motif
-from motifmodel.reporting.text import counted, listed
+from motifmodel.records import Comparison, Enrichment, Motif
+from motifmodel.reporting.text import counted, link_name, listed
 
 _DISCOVER = "`motifmodel discover` looks for motifs that are"
 _MOST_NAMED = 3
@@ -16,6 +16,7 @@ _CAUSES = {
     "space": "the nodes' positions",
     "smaller": "smaller motifs",
     "density": "dense spots of no common shape",
+    "repeats": "the same subgraphs recurring in several networks",
 }
 
 
@@ -122,6 +123,41 @@ def discover_verdict(motifs: Sequence[Motif], alpha: float, best_p: float) -> st
         which = f": {_some(explained)}" * any(motif.name for motif in explained)
         subjects = subject(explained, "further pattern" if own else "pattern")
         sentences.append(f"{subjects} enriched, but explained by {_causes(explained)}{which}.")
+    return " ".join(sentences)
+
+
+def compare_verdict(
+    motifs: Sequence[Motif], comparison: Comparison, alpha: float, best_p: float
+) -> str:
+    total = len(comparison.labels)
+    sentences = [discover_verdict(motifs, alpha, best_p)]
+    sentences[0] = f"In the {total} networks together, {sentences[0][0].lower()}{sentences[0][1:]}"
+    numbered = list(enumerate(motifs, 1))
+    own = [(k, x) for k, x in numbered if x.part_of is None and not x.explained_by]
+    for number, motif in own[:_MOST_NAMED]:
+        some = [x for x in motif.networks if x.enriched]
+        where = listed([x.network for x in some]) or "no network by itself"
+        if len(some) == total:
+            where = "both networks" if total == 2 else "every network"
+        elif len(some) > _MOST_NAMED:
+            where = f"{len(some)} of the {total} networks"
+        if explained := [x.network for x in some if x.explained_by]:
+            which = listed(explained) if len(explained) <= _MOST_NAMED else len(explained)
+            where += f", but a stricter null explains it in {which}"
+        sentences.append(f"Motif {number} is enriched in {where}.")
+    between = f"between the {'groups' if comparison.groups else 'networks'}"
+    directed = comparison.networks[0].directed
+    found = [
+        f"{f'link {link_name(*x.link, directed)}' if x.link else 'the fuzziness'} of motif {number}"
+        for number, motif in numbered
+        for x in motif.differences
+        if x.differs
+    ]
+    if found:
+        more = [f"{len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
+        sentences.append(f"What differs {between}: {listed(found[:_MOST_NAMED] + more)}.")
+    elif motifs:
+        sentences.append(f"No link or fuzziness of a motif is shown to differ {between}.")
     return " ".join(sentences)
 
 
