@@ -66,7 +66,7 @@ def planted_motif(result, simulations):
 
 
 def rare(seed):
-    """3 noisy copies in each of 8 networks. A run succeeds if one motif holds half of its copies."""
+    """3 noisy copies in each of 8 networks. A run succeeds if one motif holds half the copies."""
     simulations = simulate(seed, [(200, 280)] * 8, [LAYERS] * 8, 3)
     _, recall = planted_motif(compare([x.network for x in simulations], 5, seed), simulations)
     single = [
@@ -98,7 +98,9 @@ def named(result, simulations):
     }
     for motif in result.motifs:
         for link in (x.link for x in motif.differences if x.differs):
-            ends = ([roles.get((x.network, x[i]), "?") for x in motif.instances] for i in link or ())
+            ends = (
+                [roles.get((x.network, x[i]), "?") for x in motif.instances] for i in link or ()
+            )
             found.append("".join(max(x, key=x.count, default="?") for x in ends) or "fuzziness")
     return found
 

@@ -272,7 +272,7 @@ class Difference:
     link: tuple[int, int] | None
     """Two roles; ``None`` for the fuzziness."""
     alike: tuple[tuple[int, int], ...]
-    """Other links whose change gives the motif the same shape: they cannot be told from it."""
+    """Other links whose change would give the motif the same shape."""
     values: tuple[float | None, ...]
     """In each group, the share of close matches that have the link, or their fuzziness."""
     matches: tuple[int, ...]

@@ -108,13 +108,25 @@ class Result(Record):
 
     def table(
         self,
-        of: Literal["motifs", "instances", "bundles", "classes", "membership", "roles"] = "motifs",
+        of: Literal[
+            "motifs",
+            "instances",
+            "bundles",
+            "classes",
+            "membership",
+            "roles",
+            "networks",
+            "differences",
+            "changes",
+            "distances",
+        ] = "motifs",
     ) -> pd.DataFrame:
         """A part of the result as a pandas table, with the columns of its CSV file.
 
         Args:
             of: What each row is. ``classes`` are those of a census, and the ``instances`` of
                 `grow` are its patterns. ``membership`` and ``roles`` hold inclusion probabilities.
+                The last four are from `compare`.
 
         Returns:
             A table in which node names are exact, and a bundle's role is a tuple of them. The

@@ -10,7 +10,7 @@ from motifmodel.readers import ReadOptions
 READING = (mm.read_network, mm.info, mm.fit, mm.discover, mm.scan, mm.census, mm.grow, mm.subgraphs)
 
 
-@pytest.mark.parametrize("function", [*READING, mm.candidates, mm.simulate])
+@pytest.mark.parametrize("function", [*READING, mm.compare, mm.candidates, mm.simulate])
 def test_help_shows_every_option_and_a_misspelt_one_gets_the_nearest(function):
     shown = pydoc.render_doc(function, renderer=pydoc.plaintext).splitlines()[2]
     assert "directed: bool" in shown

@@ -49,6 +49,7 @@ app = typer.Typer(
 for _command in (
     analyses.fit,
     analyses.discover,
+    analyses.compare,
     analyses.scan,
     analyses.census,
     listings.grow,

@@ -6,7 +6,18 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from motifmodel.cli.flags import Effort, Membership, Mu, NullNetworks, Posterior, Seed, Sigma
+from motifmodel.cli.flags import (
+    Alpha,
+    Effort,
+    Fdr,
+    Membership,
+    Mu,
+    NullNetworks,
+    Posterior,
+    Seed,
+    Sigma,
+    Sizes,
+)
 from motifmodel.cli.running import MODEL_FLAGS, analysis
 
 
@@ -35,19 +46,33 @@ def fit(
 
 @analysis(*MODEL_FLAGS)
 def discover(
-    size: Annotated[
-        str, Option("-n", "--size", help="Nodes in a motif, up to 12: 4, or 3-6.", metavar="N")
-    ] = "5",
-    alpha: Annotated[float, Option(help="List motifs up to this p-value.", metavar="P")] = 0.05,
-    fdr: Annotated[
-        float | None, Option(help="List instances and bundles up to this q-value.", metavar="Q")
-    ] = None,
+    size: Sizes = "5",
+    alpha: Alpha = 0.05,
+    fdr: Fdr = None,
     null_networks: NullNetworks = 100,
     effort: Effort = 1,
     membership: Membership = False,
     seed: Seed = 0,
 ) -> None:
     """Find the motifs that are more frequent than chance, with an error rate."""
+
+
+@analysis(*MODEL_FLAGS, several=True)
+def compare(
+    size: Sizes = "3-4",
+    labels: Annotated[
+        str | None, Option(help="A name for each network. By default its file's.", metavar="A,B")
+    ] = None,
+    groups: Annotated[
+        str | None, Option(help="Each network's group, to test between groups.", metavar="A,A,B,B")
+    ] = None,
+    alpha: Alpha = 0.05,
+    fdr: Fdr = None,
+    null_networks: NullNetworks = 100,
+    effort: Effort = 1,
+    seed: Seed = 0,
+) -> None:
+    """Find motifs in several networks jointly: where each is enriched, what differs, and a tree."""
 
 
 @analysis(*MODEL_FLAGS)

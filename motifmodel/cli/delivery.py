@@ -24,13 +24,13 @@ def check_folder(
     report: bool = True,
     posterior: bool = False,
     membership: bool = False,
-    census: bool = False,
+    task: str = "",
 ) -> None:
     """Refuse now what could not be saved after the work is done."""
-    from motifmodel.reporting.folder import CLASSES, check_writable
+    from motifmodel.reporting.folder import OWN_TABLES, check_writable
 
-    if out is not None and census:
-        check_writable(out, tables=[CLASSES])
+    if out is not None and task in OWN_TABLES:
+        check_writable(out, tables=OWN_TABLES[task])
     elif out is not None:
         check_writable(out, report=report, posterior=posterior, membership=membership)
     elif posterior:

@@ -8,6 +8,13 @@ from typing import Annotated, Any
 from typer import Option
 
 Size = Annotated[int, Option("-n", "--size", help="Nodes in a subgraph, from 3 to 8.", metavar="N")]
+Sizes = Annotated[
+    str, Option("-n", "--size", help="Nodes in a motif, up to 12: 4, or 3-6.", metavar="N")
+]
+Alpha = Annotated[float, Option(help="List motifs up to this p-value.", metavar="P")]
+Fdr = Annotated[
+    float | None, Option(help="List instances and bundles up to this q-value.", metavar="Q")
+]
 Out = Annotated[
     str | None,
     Option("--out", "-o", help="The folder for result.json and the report.", metavar="DIR"),

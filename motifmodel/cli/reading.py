@@ -19,6 +19,9 @@ _layout = functools.partial(flag, "If the file is misread")
 _NETWORK = typer.Argument(
     metavar="NETWORK", help="A file, - for standard input, or the name demo or ecoli."
 )
+_NETWORKS = typer.Argument(
+    metavar="NETWORK...", help="Two or more files, or demo or ecoli. Give stages in their order."
+)
 _FLAGS = (
     _reading(
         "directed/--undirected", bool, "Whether links have a direction, whatever the file says."
@@ -59,31 +62,41 @@ def with_reading(
     *more: inspect.Parameter,
     action: Callable[..., Any] | None = None,
     describe: bool = True,
+    several: bool = False,
 ) -> Callable[..., Any]:
     """Give a command NETWORK, ``more`` flags and those for reading, and read its ``network``.
 
     ``action`` runs in place of the command's body. Warnings go to standard error, and with
-    ``describe`` so does one line on what was read.
+    ``describe`` so does one line on what was read. With ``several``, the command gets
+    ``networks``: a tuple of one mapping, by the ``labels`` that it was given.
     """
     # The command may import Network for type checking only, to keep NumPy out of --help.
     hints = get_type_hints(command, localns={"Network": object}, include_extras=True)
     given = inspect.signature(command).parameters
     own = [keyword(name, hints[name], given[name].default) for name in given if name != "network"]
 
-    def run(network: str, **arguments: Any) -> Any:
+    def run(network: Any, **arguments: Any) -> Any:
         from motifmodel.network.description import describe_line
         from motifmodel.readers import read_network
+        from motifmodel.readers.several import read_several
 
         options = {each.name: arguments.pop(each.name, None) for each in _FLAGS}
         with warnings.catch_warnings(action="ignore", category=InputWarning):
-            read = read_network(network, **options)
-        if describe:
-            tell(describe_line(read))
-        for warning in read.reading.warnings:
-            tell(f"Warning: {warning}")
-        return (action or command)(network=read, **arguments)
+            if several:
+                read = read_several(network, arguments.pop("labels"), options)
+                arguments["networks"] = (read,)
+            else:
+                arguments["network"] = read_network(network, **options)
+                read = {"": arguments["network"]}
+        for each in read.values():
+            if describe:
+                tell(describe_line(each))
+            for warning in each.reading.warnings:
+                tell(f"Warning: {f'{each.reading.origin}: ' * several}{warning}")
+        return (action or command)(**arguments)
 
-    parameters = [keyword("network", Annotated[str, _NETWORK]), *own, *more, *_FLAGS]
+    first = Annotated[list[str], _NETWORKS] if several else Annotated[str, _NETWORK]
+    parameters = [keyword("network", first), *own, *more, *_FLAGS]
     run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -51,10 +51,12 @@ _FLAGS = (
 )
 
 
-def analysis(*flags: inspect.Parameter) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def analysis(
+    *flags: inspect.Parameter, several: bool = False
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Make a command of a signature: with the shared flags and these, it runs its task."""
     return lambda command: with_reading(
-        command, *_FLAGS, *flags, action=partial(_run, command.__name__)
+        command, *_FLAGS, *flags, action=partial(_run, command.__name__), several=several
     )
 
 
@@ -69,9 +71,7 @@ def _run(
         options["controls"] = False
     membership = options.get("membership", False)
     report = posterior or membership or not options.get("quick")
-    check_folder(
-        out, report=report, posterior=posterior, membership=membership, census=task == "census"
-    )
+    check_folder(out, report=report, posterior=posterior, membership=membership, task=task)
     checkpoint = None if out is None else Path(os.path.expanduser(out), CHECKPOINT)
     if checkpoint and os.path.lexists(checkpoint) and not options["resume"]:
         tell("An interrupted run left work in this folder: its command with --resume uses it.")
@@ -82,7 +82,7 @@ def _run(
 
                 options["executor"] = stack.enter_context(dask_executor(scheduler))
             options |= {"progress": stack.enter_context(shown_progress()), "checkpoint": checkpoint}
-            result = getattr(motifmodel, task)(**options)
+            result = getattr(motifmodel, task)(*options.pop("networks", ()), **options)
         deliver(result, out, report=report, posterior=posterior)
 
 

@@ -47,7 +47,10 @@ class _Template(NamedTuple):
     @staticmethod
     def of(found: Evidence) -> _Template:
         model, members = found.study.model, found.members
-        apart, shape = model.slots.rows != model.slots.columns, shape_of(model.slots, members.consensus)
+        apart, shape = (
+            model.slots.rows != model.slots.columns,
+            shape_of(model.slots, members.consensus),
+        )
         w = members.w.mean(axis=0).clip(members.w[:, shape | ~shape.any()].mean() / 10, _TOLERANCE)
         odds = logit(members.consensus.clip(_TOLERANCE, 1 - _TOLERANCE)) - logit(w)
         # Unequal fields align equal patterns alike, in whatever order their nodes come.
@@ -195,7 +198,9 @@ def _records(
     slots, count, shares = found.study.model.slots, contrast.count, contrast.shares
     links = [(i, j) for i, j in np.c_[slots.rows, slots.columns].tolist() if i != j]
     changed = shape_of(slots, found.members.consensus) ^ np.eye(slots.count, dtype=bool)
-    codes = dict(zip(links, pattern_codes(slots.matrix(changed[slots.rows != slots.columns])), strict=True))
+    codes = dict(
+        zip(links, pattern_codes(slots.matrix(changed[slots.rows != slots.columns])), strict=True)
+    )
     mismatch = np.nansum(2 * shares * (1 - shares) * count / (count - 1).clip(1), axis=1)
     values = np.c_[shares, np.where(count.max(axis=1) > 1, mismatch, np.nan)]
     counts = np.c_[count, count.max(axis=1)].astype(int)

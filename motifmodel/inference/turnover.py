@@ -88,7 +88,10 @@ def turnover(found: Evidence, step: Step) -> Turnover:
     slots, every = found.study.model.slots, found.seen.every
     listed = found.seen.disjoint.nodes[: len(found.motif.instances)]
     counts, changes = [], dict[frozenset[str | None], Change]()
-    for here, there, fate in ((step.first, step.second, "lost"), (step.second, step.first, "gained")):
+    for here, there, fate in (
+        (step.first, step.second, "lost"),
+        (step.second, step.first, "gained"),
+    ):
         own = every.take(union.home(every.nodes) == here)
         absent, kept, _ = _fates(found, own.nodes, there)
         counts.append([int(own.weight @ mask) for mask in (kept, ~kept & ~absent, absent)])

@@ -91,7 +91,10 @@ def caption(links: Pattern, bundle: Bundle) -> str:
     count = match_count(links, bundle)
     matches = f"{count} match{'es' * (count != '1')}"
     lacks = f", lacks {counted(len(bundle.missing), 'link')}" * bool(bundle.missing)
-    return f"{counted(node_count(bundle), 'node')}, {matches}{lacks}, q = {bundle.q_value:.2g}"
+    where = f"in {bundle.network}, " * bool(bundle.network)
+    return (
+        f"{where}{counted(node_count(bundle), 'node')}, {matches}{lacks}, q = {bundle.q_value:.2g}"
+    )
 
 
 def absence(motif: Motif) -> str:

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from motifmodel.records import Control, Enrichment, Motif, Record
-from motifmodel.reporting.findings import amount
+from motifmodel.reporting.findings import SEARCHES, amount
 from motifmodel.reporting.text import counted, listed
 from motifmodel.reporting.variants import find_term
 
@@ -50,9 +50,10 @@ def statements(record: Record, motif: Motif, *, brief: bool = False) -> list[str
         return []
     real = counted(test.matches, "disjoint match", "disjoint matches")
     if test.all_matches is not None:
-        best = "the best " * (record.command == "discover")
+        best = "the best " * (record.command in SEARCHES)
         real = f"{counted(test.all_matches, 'match', 'matches')}, {best}{test.matches:,} disjoint"
-    found = [] if brief else [f"The real network has {real}."]
+    subject = "Together the real networks have" if record.comparison else "The real network has"
+    found = [] if brief else [f"{subject} {real}."]
     for null, counts, enriched, _ in expectations(record, motif):
         if brief and enriched:
             continue

@@ -79,6 +79,18 @@ def matrix_shapes(
     return Diagram(layout or matrix, directed, LARGE, captions).draw(pens, often_empty)
 
 
+def small_shapes(
+    matrix: Matrix, layout: Matrix, directed: bool, marked: Sequence[Link]
+) -> list[Shape]:
+    """Links shaded by probability. The ``marked`` are highlighted, and dashed where they lack."""
+    links = sorted(links_of(matrix, directed), key=lambda link: matrix[link[0]][link[1]])
+    shares = {(i, j): matrix[i][j] for i, j in links if matrix[i][j] >= FAINTEST}
+    pens = {link: link_pen(directed, None, share) for link, share in shares.items()}
+    for link in marked if links else ():
+        pens[link] = pens.get(link, missing_pen(directed))._replace(highlighted=True)
+    return Diagram(layout, directed, SMALL).draw(pens)
+
+
 def layout_matrix(motif: Motif) -> Matrix:
     """One layout serves all of a motif's drawings, so that they can be compared by eye."""
     return as_matrix(motif.template) if motif.template else as_matrix(motif.consensus)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from motifmodel.records import Record
-from motifmodel.reporting import count_drawing, folder, graphs, page, tables, wording
+from motifmodel.reporting import comparison, count_drawing, folder, graphs, page, tables, wording
 from motifmodel.reporting.census_figures import draw_profile
 from motifmodel.reporting.census_wording import is_compared
 from motifmodel.reporting.check_figures import draw_check
@@ -31,9 +31,13 @@ def report_files(record: Record) -> dict[str, bytes]:
     views = page.motif_views(record)
     if counts := count_drawing.figure_shapes(record):
         keep("motif-counts", as_svg(counts, "Each motif's counts, real and by chance"))
+    for stem, drawing in page.comparison_drawings(record).items():
+        keep(stem, drawing)
     for view in views:
         number, motif = view.number, view.motif
         keep(f"motif-{number}-consensus", view.consensus)
+        if view.by_network:
+            keep(f"motif-{number}-by-network", view.by_network)
         if view.template:
             keep(f"motif-{number}-template", view.template)
         for rank, (_, drawing) in enumerate(view.bundles, 1):
@@ -59,6 +63,10 @@ def report_files(record: Record) -> dict[str, bytes]:
     if record.command != "grow":
         files[folder.BUNDLE_TABLE] = tables.bundle_table(record).csv()
         files[folder.BUNDLE_GRAPH] = graphs.bundles_graphml(record)
+    if record.comparison:
+        files[folder.TREE] = comparison.newick(record.comparison).encode()
+        for name in folder.COMPARED:
+            files[name] = tables.TABLES[name.removesuffix(".csv")](record).csv()
     return files | _membership_files(record) | {name: svg.encode() for name, svg in figures.items()}
 
 

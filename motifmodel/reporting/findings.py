@@ -10,6 +10,8 @@ from motifmodel.records import Motif, Record
 from motifmodel.reporting.bundles import usual_links
 from motifmodel.reporting.text import counted, listed
 
+SEARCHES = ("discover", "compare")
+"""The commands whose motifs come from a search for enrichment."""
 _CAUSES = {"smaller": "smaller motifs", "space": "positions"}
 _LEAST_NETWORKS = 19  # with fewer, no rank reaches 5%
 
@@ -44,10 +46,14 @@ def in_order(record: Record) -> list[tuple[int, Motif]]:
     return sorted(enumerate(record.motifs, 1), key=lambda entry: is_marked(entry[1]))
 
 
+def cause(name: str) -> str:
+    return _CAUSES.get(name, name)
+
+
 def mark(record: Record, motif: Motif) -> str:
     marks = [] if motif.part_of is None else [f"part of motif {motif.part_of + 1}"]
     if motif.explained_by:
-        marks.append(f"explained by {listed([_CAUSES.get(x, x) for x in motif.explained_by])}")
+        marks.append(f"explained by {listed(list(map(cause, motif.explained_by)))}")
     if marks:
         return "; ".join(marks)
     if not (test := motif.enrichment):
@@ -90,7 +96,7 @@ def overview(record: Record) -> Overview:
         reading.append(
             "Counts are real vs expected by chance. Disjoint matches share at most one node."
         )
-        if record.command == "discover":
+        if record.command in SEARCHES:
             reading.append("Only the best of them count, against chance ones that score as well.")
         if "exact" in headings:
             reading.append("Exact matches have just the motif's links, self-links aside.")

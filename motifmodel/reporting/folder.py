@@ -30,12 +30,16 @@ CLASSES = "classes.csv"
 POSTERIOR = "posterior.nc"
 MEMBERS = "membership.csv"
 ROLES = "roles.csv"
+COMPARED = ("networks.csv", "differences.csv", "changes.csv", "distances.csv")
+TREE = "tree.nwk"
 FIGURES = "figures"
 CHECKSUMS = ".motifmodel-files"
 
 _TABLES = (TABLE, GRAPH, BUNDLE_TABLE, BUNDLE_GRAPH)
+OWN_TABLES = {"census": (CLASSES,), "compare": (*_TABLES, *COMPARED, TREE)}
+"""Of the commands that do not write just the usual ones."""
 _HEADING = "# Checksums of the files that motifmodel wrote here, and may replace.\n"
-_FIGURE = re.compile(r"((motif|pattern|census)-\d+(-[a-z0-9-]+)?|motif-counts)\.svg")
+_FIGURE = re.compile(r"((motif|pattern|census)-\d+(-[a-z0-9-]+)?|motif-counts|heat-map|tree)\.svg")
 _DRAWS = re.compile(r"membership-\d+\.nc")
 _Checksums = set[tuple[str, str]]
 
@@ -237,7 +241,7 @@ def _membership_names(folder: Path) -> list[str]:
 def _own_files(folder: Path, checksums: _Checksums) -> list[str]:
     """Only names that we write are looked at, whatever the list of checksums says."""
     own, numbered = [], (*_membership_names(folder), *_figure_names(folder))
-    for name in (RESULT, PAGE, *_TABLES, CLASSES, POSTERIOR, *numbered):
+    for name in (RESULT, PAGE, *_TABLES, CLASSES, *COMPARED, TREE, POSTERIOR, *numbered):
         if _is_plain_file(path := folder / name):
             with path.open("rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()

@@ -44,7 +44,7 @@ def consensus_graph(motif: Motif, directed: bool) -> nx.Graph:
 def bundles_graphml(record: Record) -> bytes:
     """Each bundle as a node with an edge to each member: a bundle does not record real links."""
     nodes: _Nodes = {
-        node: {"name": node, "kind": "node", "bundles": JOINT.join(labels)}
+        _key(*node): _named(*node) | {"kind": "node", "bundles": JOINT.join(labels)}
         for node, labels in _bundles_by_node(record).items()
     }
     edges = []
@@ -59,7 +59,7 @@ def bundles_graphml(record: Record) -> bytes:
             nodes[key] |= _marks(motif)
             for tier in bundles.tiers(links, bundle):
                 values = shared | {"role": tier.label}
-                edges += [(key, node, values) for node in tier.nodes]
+                edges += [(key, _key(bundle.network, node), values) for node in tier.nodes]
     return _graphml(nodes, edges, directed=False)
 
 
@@ -100,6 +100,15 @@ def _graphml(nodes: _Nodes, links: Iterable[_Link], directed: bool) -> bytes:
     return "\n".join(lines).encode()
 
 
+def _key(network: str | None, name: str) -> str:
+    """Nodes of one name in two networks stay two nodes."""
+    return name if network is None else f"{network!r}: {name}"
+
+
+def _named(network: str | None, name: str) -> dict[str, Any]:
+    return {"name": name} if network is None else {"name": name, "network": network}
+
+
 def _marks(motif: Motif) -> dict[str, Any]:
     """Cytoscape keeps ``name`` for its own labels."""
     return {{"name": "motif_name"}.get(key, key): x for key, x in marks(motif).items() if x}
@@ -111,12 +120,14 @@ def _levels(motif: Motif | None, instance: Instance, on: str, position: int) -> 
     return {key: level for key, level in levels.items() if level is not None}
 
 
-def _bundles_by_node(record: Record, only: int | None = None) -> dict[str, list[str]]:
+def _bundles_by_node(
+    record: Record, only: int | None = None
+) -> dict[tuple[str | None, str], list[str]]:
     found = defaultdict(list)
     for number, motif in enumerate(record.motifs, 1):
         for rank, bundle in enumerate(motif.bundles if only in (None, number) else (), 1):
             for node in dict.fromkeys(node for nodes in bundle.roles for node in nodes):
-                found[node].append(f"{number}.{rank}")
+                found[bundle.network, node].append(f"{number}.{rank}")
     return found
 
 
@@ -124,9 +135,10 @@ def _nodes(record: Record, only: int | None = None) -> _Nodes:
     nodes: _Nodes = {}
     memberships: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for numbers, motif, instance in members(record, only):
-        for role, node in enumerate(instance):
-            if node is not None:
-                nodes.setdefault(node, {"name": node}).update(
+        for role, name in enumerate(instance):
+            if name is not None:
+                node = _key(instance.network, name)
+                nodes.setdefault(node, _named(instance.network, name)).update(
                     _levels(motif, instance, "nodes", role)
                 )
                 for key, value in {**numbers, "role": role_name(role)}.items():
@@ -134,8 +146,8 @@ def _nodes(record: Record, only: int | None = None) -> _Nodes:
     for node, lists in memberships.items():
         nodes[node] |= {key: JOINT.join(values) for key, values in lists.items()}
         nodes[node]["instances"] = len(lists["role"])
-    for node, labels in _bundles_by_node(record, only).items():
-        if node in nodes:
+    for place, labels in _bundles_by_node(record, only).items():
+        if (node := _key(*place)) in nodes:
             nodes[node]["bundles"] = JOINT.join(labels)
     return nodes
 
@@ -150,4 +162,5 @@ def _links(record: Record, only: int | None = None) -> Iterator[_Link]:
                 if motif:
                     values["consensus"] = float(motif.consensus[i][j])
                 levels = _levels(motif, instance, "links", i * len(instance) + j)
-                yield source, target, values | levels | marked
+                ends = _key(instance.network, source), _key(instance.network, target)
+                yield *ends, values | levels | marked

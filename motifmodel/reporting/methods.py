@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from motifmodel.records import Record
+from motifmodel.reporting.comparison import sides
+from motifmodel.reporting.findings import SEARCHES
 from motifmodel.reporting.text import counted, listed
 from motifmodel.reporting.wording import network_counts
 
@@ -13,6 +15,8 @@ _SOURCES = {
     "biological networks. PNAS 101:14689.",
     "Milo et al. 2002": "Milo R, Shen-Orr S, Itzkovitz S, Kashtan N, Chklovskii D, Alon U (2002). "
     "Network motifs: simple building blocks of complex networks. Science 298:824.",
+    "Milo et al. 2004": "Milo R, Itzkovitz S, Kashtan N, et al. (2004). Superfamilies of evolved "
+    "and designed networks. Science 303:1538.",
     "Peixoto 2017": "Peixoto TP (2017). Nonparametric Bayesian inference of the microcanonical "
     "stochastic block model. Phys Rev E 95:012317.",
 }
@@ -25,7 +29,7 @@ _FEATURES = {
 
 
 def paragraph(record: Record) -> str:
-    parts = _software, _search, _test, _controls, _membership
+    parts = _software, _search, _test, _controls, _membership, _comparison
     return " ".join(sentence for part in parts for sentence in part(record))
 
 
@@ -39,8 +43,13 @@ def _software(record: Record) -> Iterator[str]:
     own = f"motifmodel {versions.pop('motifmodel', '(version not recorded)')}"
     libraries = ", ".join(f"{name} {version}" for name, version in versions.items())
     seed = f", with seed {record.settings['seed']}" if "seed" in record.settings else ""
+    subject = f"The network ({network_counts(record)}) was"
+    if record.comparison:
+        subject = (
+            f"The {len(record.comparison.labels)} networks (in all {network_counts(record)}) were"
+        )
     yield (
-        f"The network ({network_counts(record)}) was analysed with the command {record.command} "
+        f"{subject} analysed with the command {record.command} "
         f"of {own}{f' ({libraries})' if libraries else ''}{seed}."
     )
 
@@ -61,7 +70,7 @@ def _search(record: Record) -> Iterator[str]:
         "Milo et al. 2002.",
         "grow": f"Larger patterns were ranked by how many {candidates} they hold, as in "
         "Berg and Lässig 2004.",
-    }[record.command]
+    }["discover" if record.comparison else record.command]
     if terms := [_FEATURES.get(name, f"the term {name}") for name in get("terms") or ()]:
         yield f"The model allowed for {listed(terms)}."
     if "grown" in record.proposers.values():
@@ -79,12 +88,18 @@ def _test(record: Record) -> Iterator[str]:
             f"Counts were ranked among those of {networks}, with p-values corrected for all "
             "patterns and both directions."
         )
+    elif record.comparison:
+        yield (
+            "The networks were searched jointly, with one consensus for each motif and each "
+            f"network's own link probabilities. P-values rank them among {count:,} sets of "
+            "randomised networks that went through the same search."
+        )
     else:
         yield f"P-values rank the real network among {networks} that went through the same search."
     # The verdict holds this sentence even where no motif was found.
     if kept := record.verdict.partition("Chance means randomised networks that keep ")[2]:
         yield f"Those networks keep {kept.partition('. ')[0].rstrip('.')}."
-    if record.command == "discover":
+    if record.command in SEARCHES:
         yield (
             f"Motifs were listed up to p = {record.settings.get('alpha', 0.05):g}, which allows "
             "for all sizes and shapes searched. The q-values of their instances come from further "
@@ -120,4 +135,30 @@ def _membership(record: Record) -> Iterator[str]:
             f"Inclusion probabilities and 95% credible intervals come from {chains} "
             f"(R-hat up to {r_hat:.2f}) over which subgraphs are copies of each motif, in a model "
             "that adds noisy copies of its template to a randomised network."
+        )
+
+
+def _comparison(record: Record) -> Iterator[str]:
+    if not (found := record.comparison):
+        return
+    if record.motifs:
+        between = f"the groups {listed(sides(found))}" if found.groups else "the networks"
+        yield (
+            "Each network's matches were ranked among those of its own randomised copies, with a "
+            "step-down correction for the number of networks. The motifs had been chosen on the "
+            f"same data. Differences in each link and in fuzziness between {between} were tested "
+            "on disjoint matches that were selected without regard to that link, allowing for "
+            "chance matches, by permuting the matches among the networks and taking the largest "
+            "statistic over all links and motifs."
+        )
+    if any(motif.turnover for motif in record.motifs):
+        yield "Matches were followed by node name from each network to the next."
+    yield (
+        "Distances are Euclidean, between normalised profiles of observed against expected counts "
+        "of the motifs and the smallest exact patterns (after Milo et al. 2004)."
+    )
+    if len(found.labels) > 2:
+        yield (
+            "The tree is by average linkage, with support from resampling the counts and "
+            "reweighting the profiles' entries."
         )

@@ -19,6 +19,8 @@ from motifmodel.reporting import (
     bundles,
     census_wording,
     chance,
+    comparison,
+    comparison_drawing,
     count_drawing,
     drawings,
     findings,
@@ -78,6 +80,11 @@ class MotifView:
         if motif.template and motif.instances:
             shapes = drawings.matrix_shapes(drawings.as_matrix(motif.template), directed)
             self.template = Markup(svg(shapes, "Template"))
+        self.by_network, self.differences = Markup(), list(comparison.differences(record, motif))
+        if record.comparison:
+            shapes = comparison_drawing.consensus_shapes(motif, directed)
+            self.by_network = Markup(svg(shapes, "The consensus in each network"))
+            self.turnover = comparison.turnover_rows(record.comparison, motif)
         self.tests: list[tuple[wording.Comparison, Picture]] = []
         self.checks: list[tuple[Check, Picture]] = []
         self.chains: Picture | None = None
@@ -158,6 +165,16 @@ def grown_drawings(record: Record) -> dict[int, Markup]:
     }
 
 
+def comparison_drawings(record: Record) -> dict[str, Markup]:
+    drawn = {}
+    if (found := record.comparison) and record.motifs:
+        shapes = comparison_drawing.heat_map_shapes(record, found)
+        drawn["heat-map"] = Markup(svg(shapes, "Motifs by network"))
+    if found and len(found.labels) > 2:
+        drawn["tree"] = Markup(svg(comparison_drawing.tree_shapes(found), "Tree of the networks"))
+    return drawn
+
+
 def report_page(
     record: Record,
     views: Sequence[MotifView],
@@ -223,6 +240,8 @@ def _template(name: str) -> jinja2.Template:
         text=text,
         findings=findings,
         chance=chance,
+        comparison=comparison,
+        comparison_drawings=comparison_drawings,
         bundles=bundles,
         membership=membership,
         methods=methods,

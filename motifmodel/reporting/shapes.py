@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from html import escape
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from motifmodel.reporting.text import visible, width
 
@@ -81,6 +81,16 @@ def bounds(shapes: Iterable[Shape], margin: float = 4) -> tuple[complex, complex
     xs, ys = [point.real for point in points], [point.imag for point in points]
     corner = complex(min(xs) - margin, min(ys) - margin)
     return corner, complex(max(xs) + margin, max(ys) + margin) - corner
+
+
+def moved(shapes: Iterable[Shape], by: complex) -> list[Shape]:
+    def move(shape: Any) -> Shape:
+        if isinstance(shape, Curve | Polygon):
+            points: Any = tuple(point + by for point in shape.points)
+            return shape._replace(points=points)
+        return type(shape)(shape[0] + by, *shape[1:])
+
+    return list(map(move, shapes))
 
 
 def svg(shapes: list[Shape], title: str) -> str:

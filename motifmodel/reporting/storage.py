@@ -14,11 +14,15 @@ from motifmodel.errors import InputError
 from motifmodel.records import (
     FORMAT_VERSION,
     Bundle,
+    Change,
+    Comparison,
+    Difference,
     Instance,
     Interval,
     Member,
     MembershipFit,
     Motif,
+    Occurrence,
     PatternClass,
     Record,
     RoleInclusion,
@@ -30,7 +34,17 @@ if TYPE_CHECKING:
 
 RESULT = "result.json"
 _COUNTS = ("matches", "expected", "spread", "all_matches", "all_expected", "all_spread")
-_ON_ONE_LINE = Instance, Bundle, PatternClass, Member, RoleInclusion, Interval
+_ON_ONE_LINE = (
+    Instance,
+    Bundle,
+    PatternClass,
+    Member,
+    RoleInclusion,
+    Interval,
+    Change,
+    Difference,
+    Occurrence,
+)
 _REMEDY = "give the folder that a motifmodel command wrote, or its result.json"
 
 
@@ -85,6 +99,8 @@ def is_result(path: Path) -> bool:
 def _encodable(value: Any) -> Any:
     if isinstance(value, Instance):
         return {key: item for key, item in vars(value).items() if item is not None and item != {}}
+    if isinstance(value, Bundle):
+        return {key: item for key, item in vars(value).items() if item is not None}
     if dataclasses.is_dataclass(value):
         return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if hasattr(value, "tolist"):
@@ -148,6 +164,11 @@ def _faults(record: Record) -> Iterator[str]:
             yield f"motifs.{number}.{fault} does not fit the motif"
         if motif.part_of == number or not 0 <= (motif.part_of or 0) < len(record.motifs):
             yield f"motifs.{number}.part_of is not the index of another motif"
+    if record.comparison:
+        faults = _comparison_faults(record.comparison, record.motifs)
+        yield from (f"{fault} does not fit the networks" for fault in faults)
+    elif any(motif.networks or motif.differences or motif.turnover for motif in record.motifs):
+        yield "comparison is missing"
     for number, grown in enumerate(record.patterns):
         if grown.pattern and not _is_table(grown.pattern, len(grown.nodes), len(grown.nodes)):
             yield f"patterns.{number}.pattern does not fit its nodes"
@@ -210,3 +231,33 @@ def _membership_faults(fit: MembershipFit, size: int) -> Iterator[str]:
     shapes = {(len(chains), len(chain)) for chains in fit.draws.values() for chain in chains}
     if len(shapes) != 1 or 0 in min(shapes) or not fit.intervals.keys() <= fit.draws.keys():
         yield "draws"
+
+
+def _comparison_faults(found: Comparison, motifs: Sequence[Motif]) -> Iterator[str]:
+    count, sides = len(found.labels), len(set(found.groups or found.labels))
+    everyone = set(range(count))
+    rows = found.networks, found.noise, found.groups or found.labels, found.distances
+    if count < 2 or any(len(row) != count for row in (*rows, *found.distances)):
+        yield "comparison"
+    under = [branch.networks for branch in found.tree]
+    if under[-1:] != [tuple(range(count))] or not all(
+        1 < len(set(x.networks) & everyone) == len(x.networks) and 0 <= x.height <= 2
+        for x in found.tree
+    ):
+        yield "comparison.tree"
+    if any({step.first, step.second} - everyone for step in found.steps):
+        yield "comparison.steps"
+    for number, motif in enumerate(motifs):
+        size = len(motif.consensus)
+        if len(motif.networks) != count or not all(
+            min(x.all_matches, x.all_expected) >= 0
+            and (not x.consensus or _is_table(x.consensus, size, size))
+            for x in motif.networks
+        ):
+            yield f"motifs.{number}.networks"
+        for each in motif.differences:
+            roles = {role for link in (each.link or (), *each.alike) for role in link}
+            if {len(each.values), len(each.matches)} != {sides} or roles - set(range(size)):
+                yield f"motifs.{number}.differences"
+        if any({step.first, step.second} - everyone for step in motif.turnover):
+            yield f"motifs.{number}.turnover"

@@ -7,9 +7,17 @@ import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from motifmodel.records import Matrix, Motif, Record
-from motifmodel.reporting import bundles, census_wording, chance, findings, membership, wording
-from motifmodel.reporting.text import counted, percent, role_name, shortened, visible, width
+from motifmodel.records import Comparison, Matrix, Motif, Record
+from motifmodel.reporting import (
+    bundles,
+    census_wording,
+    chance,
+    comparison,
+    findings,
+    membership,
+    wording,
+)
+from motifmodel.reporting.text import counted, listed, percent, role_name, shortened, visible, width
 from motifmodel.reporting.variants import links_text, variants
 
 MOST_ROWS = 50
@@ -38,10 +46,12 @@ def _lines(record: Record) -> Iterator[str]:
     if not record.motifs and not record.patterns and not record.classes:
         yield f"Status: {record.status}"
     yield ""
-    yield f"Network {wording.network_line(record)}"
+    yield "Network " * (not record.comparison) + wording.network_line(record)
     if network.description:
         yield f"  {network.description}"
     yield f"  {wording.candidates_line(record)}"
+    if record.comparison:
+        yield from _compared(record.comparison)
     if record.motifs:
         yield from _motifs(record)
     if record.patterns:
@@ -61,12 +71,16 @@ def _motifs(record: Record) -> Iterator[str]:
     yield from _overview(record)
     ordered = findings.in_order(record)
     whole = [(number, motif) for number, motif in ordered if not findings.is_brief(record, motif)]
-    crowded = record.command == "discover" and sum(bool(x.bundles) for _, x in whole) > MOST_IN_FULL
+    crowded = (
+        record.command in findings.SEARCHES
+        and sum(bool(x.bundles) for _, x in whole) > MOST_IN_FULL
+    )
     most = 2 if crowded else MOST_BUNDLES
     for number, motif in whole:
         if motif.enrichment or motif.bundles:
             yield ""
             yield f"{findings.title(record, number)} ({findings.mark(record, motif)})"
+            yield from _across(record, motif)
             yield from _bundles(record, motif, most)
             yield from _rest(len(motif.bundles) - most, "bundle", "bundles")
             for statement in chance.statements(record, motif):
@@ -77,9 +91,14 @@ def _motifs(record: Record) -> Iterator[str]:
     for number, motif in brief:
         yield ""
         yield f"{findings.title(record, number)} ({findings.mark(record, motif)})"
+        yield from _across(record, motif, brief=True)
         yield from _bundles(record, motif, 1)
         for statement in chance.statements(record, motif, brief=True):
             yield from _wrapped(statement, 2)
+    if record.comparison:
+        followed = [comparison.TURNOVER] * any(motif.turnover for _, motif in whole)
+        for reading in (comparison.ENRICHMENT, comparison.DIFFERENCES, *followed):
+            yield from ("", *_wrapped(reading))
     if any(motif.bundles for motif in record.motifs):
         yield ""
         yield from _wrapped(f"{bundles.READING} {bundles.CAUTION}")
@@ -96,6 +115,25 @@ def _motifs(record: Record) -> Iterator[str]:
         yield from _model(record, motif)
     for number, motif in whole:
         yield from _membership(number, motif, 3 if crowded else MOST_ROWS_BESIDE_BUNDLES)
+
+
+def _compared(found: Comparison) -> Iterator[str]:
+    yield from _section("Networks", comparison.network_rows(found))
+    yield from (line for x in comparison.step_remarks(found) for line in _wrapped(x, 2))
+    yield from _section("Distances", comparison.distance_rows(found))
+    yield from _wrapped(comparison.DISTANCES, 2)
+    if len(found.labels) > 2:
+        yield from _section("Tree", [[line] for line in comparison.tree_lines(found)])
+
+
+def _across(record: Record, motif: Motif, *, brief: bool = False) -> Iterator[str]:
+    if record.comparison and brief:
+        where = listed([each.network for each in motif.networks if each.enriched])
+        yield from _wrapped(f"Enriched in {where or 'no network by itself'}.", 2)
+    elif record.comparison:
+        yield from _table(comparison.occurrence_rows(motif))
+        yield from _table(comparison.turnover_rows(record.comparison, motif))
+    yield from (line for x in comparison.differences(record, motif) for line in _wrapped(x, 2))
 
 
 def _overview(record: Record) -> Iterator[str]:
@@ -207,8 +245,8 @@ def _model(record: Record, motif: Motif) -> Iterator[str]:
     yield from _section(f"Commonest variants ({len(found):,} in all, ignoring self-links)", rows)
     yield from _instances(motif, directed)
 
-    for comparison in wording.comparisons(motif):
-        yield from _section(comparison.title, [[finding] for finding in comparison.findings])
+    for test in wording.comparisons(motif):
+        yield from _section(test.title, [[finding] for finding in test.findings])
     if motif.checks:
         flagged = [check for check in motif.checks if check.flagged]
         yield ""

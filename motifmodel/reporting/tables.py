@@ -6,10 +6,11 @@ import csv
 import dataclasses
 import io
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from motifmodel.records import Instance, Motif, PatternClass, Record
-from motifmodel.reporting import bundles, findings, wording
+from motifmodel.reporting import bundles, comparison_tables, findings, wording
 from motifmodel.reporting.text import role_name, visible
 from motifmodel.reporting.variants import links_text
 
@@ -79,6 +80,7 @@ def bundle_table(record: Record) -> Table:
                 "nodes": bundles.node_count(bundle),
                 "possible_matches": bundles.possible_matches(links, bundle),
                 **{key: getattr(bundle, key) for key in ("matches", "q_value", "score")},
+                "network": bundle.network,
                 **dict(zip(roles, bundle.roles, strict=False)),
                 **shared,
                 "missing": wording.named_links(bundle.missing, record.network.directed),
@@ -86,6 +88,7 @@ def bundle_table(record: Record) -> Table:
             for rank, bundle in enumerate(motif.bundles, 1)
         ]
     first = ["motif", "bundle", "nodes", "matches", "possible_matches", "q_value", "score"]
+    first += ["network"] * bool(record.comparison)
     return Table([*first, *roles, "motif_links", "missing", *_MARKS], rows)
 
 
@@ -115,6 +118,10 @@ def role_table(record: Record) -> Table:
     return Table(["motif", "node", "roles", "inclusion"], rows)
 
 
+def _comparison_table(name: str, record: Record) -> Table:
+    return Table(*comparison_tables.BY_NAME[name](record))
+
+
 TABLES: dict[str, Callable[[Record], Table]] = {
     "motifs": motif_table,
     "instances": instance_table,
@@ -122,6 +129,7 @@ TABLES: dict[str, Callable[[Record], Table]] = {
     "classes": class_table,
     "membership": member_table,
     "roles": role_table,
+    **{name: partial(_comparison_table, name) for name in comparison_tables.BY_NAME},
 }
 
 

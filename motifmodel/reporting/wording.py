@@ -15,7 +15,7 @@ from motifmodel.reporting.variants import level_name, links_of
 ERRORS_NOTE = "Standard errors are conditional on the alignment."
 SCORE_NOTE = "The score ranks alignments; it is not evidence of enrichment."
 EMPTY = "(empty)"
-OPTIONAL_COLUMNS = ("q_value", "probability", "missing", "extra")
+OPTIONAL_COLUMNS = ("q_value", "probability", "missing", "extra", "network")
 
 _TESTS = {
     "link_number": (
@@ -226,4 +226,6 @@ def instance_cell(instance: Instance, column: str, directed: bool) -> str:
     value = getattr(instance, column)
     if column in ("missing", "extra"):
         return named_links(value, directed)
+    if column == "network":
+        return value or ""
     return "" if value is None else format(value, ".2g" if column == "q_value" else ".2f")

@@ -98,7 +98,8 @@ def compare(
         labels=tuple(union.networks), groups=tuple(named), networks=records, steps=steps, **apart
     )
     related = any(
-        x.followed and x.shared_links > _RELATED * min(records[x.first].links, records[x.second].links)
+        x.followed
+        and x.shared_links > _RELATED * min(records[x.first].links, records[x.second].links)
         for x in steps
     )
     verdict = compare_verdict(motifs, comparison, alpha, found.p_value)

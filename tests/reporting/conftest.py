@@ -6,15 +6,26 @@ import numpy as np
 import pytest
 
 from motifmodel.records import (
+    Branch,
     Bundle,
+    Change,
+    Comparison,
     Control,
+    Difference,
     Enrichment,
     GrownPattern,
     Instance,
+    Interval,
+    Member,
+    MembershipFit,
     Motif,
     NetworkRecord,
     NullTest,
+    Occurrence,
+    RoleInclusion,
+    Step,
     TermFit,
+    Turnover,
 )
 from motifmodel.result import Result
 
@@ -192,6 +203,76 @@ def marked():
     )
 
 
+def sampled():
+    draws = table(np.random.default_rng(0).normal(20, 2, (2, 30)))
+    shape = matrix(3, "AB AC BC")
+    fit = MembershipFit(
+        template=table(shape.astype(int)),
+        most_missing=0,
+        intervals={"copies": Interval(median=20, low=16, high=24, r_hat=1.0, effective_draws=55)},
+        consensus=table(0.9 * shape),
+        consensus_low=table(0.8 * shape),
+        consensus_high=table(shape),
+        roles=(RoleInclusion(node="gene0", roles=(0,), inclusion=0.9),),
+        together=(0,),
+        log_evidence=12.0,
+        log_evidence_error=0.4,
+        inclusion_error=0.02,
+        converged=True,
+        draws={"copies": draws},
+    )
+    members = (Member(nodes=("gene0", "gene1", "gene2"), inclusion=0.9),)
+    return result(motif(3, "AB AC BC", count=4, membership=members, membership_fit=fit))
+
+
+def compared():
+    """Three networks with hostile labels. The last has no instance."""
+    found, labels = marked().motifs[1], (HOSTILE[0], HOSTILE[3], "it's " + HOSTILE[7])
+    counts = {"expected": 0.5, "spread": 0.5, "all_expected": 9.0, "all_spread": 3.0}
+    networks = tuple(
+        Occurrence(
+            network=label,
+            enriched=count > 0,
+            p_value=0.01 if count else 1,
+            explained_by=("blocks",) * (label == labels[1]),
+            matches=count,
+            all_matches=90 * count,
+            consensus=found.consensus if count else None,
+            fuzziness=None,
+            **counts,
+        )
+        for label, count in zip(labels, (1, 1, 0), strict=True)
+    )
+    tested = {"values": (0.9, 0.1, None), "matches": (10, 10, 0), "p_value": 0.001, "differs": True}
+    change = Change(nodes=HOSTILE[:4], fate="lost", added=(), removed=(HOSTILE[:2],))
+    fates = {"kept": 5, "gained": 2, "lost": 1, "nodes_gained": 0, "nodes_lost": 3}
+    found = replace(
+        with_instances(found, lambda _: {"network": labels[0]}),
+        bundles=tuple(replace(bundle, network=labels[1]) for bundle in found.bundles),
+        networks=networks,
+        differences=(
+            Difference(link=(0, 1), alike=((1, 0),), **tested),
+            Difference(link=None, alike=(), **tested),
+        ),
+        turnover=(Turnover(first=0, second=1, changes=(change,), **fates),),
+    )
+    comparison = Comparison(
+        labels=labels,
+        groups=(),
+        networks=(result().network,) * 3,
+        entries=("motif 1, disjoint",),
+        profiles=((0.9,), (0.7,), (0.0,)),
+        distances=((0, 0.2, 0.9), (0.2, 0, 0.7), (0.9, 0.7, 0)),
+        noise=(0.1,) * 3,
+        tree=(
+            Branch(networks=(0, 1), height=0.2, support=0.97),
+            Branch(networks=(0, 1, 2), height=0.8, support=1),
+        ),
+        steps=(Step(first=0, second=1, shared_nodes=9, shared_links=9, followed=True, remark=""),),
+    )
+    return result(found, command="compare", comparison=comparison)
+
+
 def kinds():
     flat = NullTest(observed=5.0, null_samples=(0.0,) * 20, p_value=1 / 21, z=None)
     spread = NullTest(observed=54.1, null_samples=(22.0, 28.5, 29.0, 35.0), p_value=0.2, z=4.1)
@@ -217,6 +298,8 @@ def kinds():
             sampled_share=0.125,
         ),
         "marked": marked(),
+        "sampled": sampled(),
+        "compared": compared(),
         "scan": scanned(),
         "undirected": result(motif(4, "AB AC BC BD CD:.6 AA:.4", directed=False), directed=False),
         "single": result(

@@ -135,7 +135,7 @@ def places(value):
 
 def test_a_damaged_result_is_refused_or_can_be_shown(make, tmp_path):
     rng = random.Random(0)
-    kinds = (make.terms, make.fit, make.scan, make.grow, make.marked)
+    kinds = (make.terms, make.fit, make.scan, make.grow, make.marked, make.compared)
     sources = [encode(result) for result in kinds]
     refused = 0
     for _ in range(200):

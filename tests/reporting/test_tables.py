@@ -121,7 +121,8 @@ def test_a_bundle_is_a_node_joined_to_its_members(make):
 @pytest.mark.parametrize("of", TABLES)
 def test_pandas_tables_have_the_columns_and_rows_of_the_files(make, of):
     found = PatternClass(pattern=((0, 1, 1), (0, 0, 1), (0, 0, 0)), mfinder_id=38, count=40)
-    result = replace(make.marked, classes=(found,))
+    result = make.sampled if of in ("membership", "roles") else make.compared
+    result = replace(result, classes=(found,))
     frame, written = result.table(of), rows(result, of)
     assert list(frame) == list(written[0]) and len(frame) == len(written)
     assert make.nothing.table(of).empty
