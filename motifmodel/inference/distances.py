@@ -58,7 +58,8 @@ class _Entries(NamedTuple):
 def _of_motif(found: Evidence) -> _Entries:
     counts = found.by_network(found.counts)
     counts = counts.reshape(len(counts), 2, -1).swapaxes(1, 2)
-    return _Entries.of(counts, counts[0] / counts[0, :, :1].clip(1))
+    union: Any = found.study.network
+    return _Entries.of(counts, counts[0] / union.tally(found.seen.disjoint.nodes).clip(1)[:, None])
 
 
 def _patterns(study: Study, size: int, index: int) -> list[list[tuple[int, int]]]:

@@ -116,6 +116,7 @@ def occurrences(found: Evidence, alpha: float) -> tuple[Occurrence, ...]:
     records = []
     for k, label in enumerate(union.networks):
         own, enriched = members[union.home(members.nodes) == k], bool(p[:, k].min() <= alpha)
+        shares = own.consensus[slots.rows != slots.columns]
         causes = [control.name for control, stands in standing.items() if not stands[k]]
         records.append(
             Occurrence(
@@ -130,7 +131,7 @@ def occurrences(found: Evidence, alpha: float) -> tuple[Occurrence, ...]:
                 all_expected=float(mean[1, k]),
                 all_spread=float(spread[1, k]),
                 consensus=as_matrix(slots.matrix(own.consensus)) if len(own) else None,
-                fuzziness=own.fuzziness if len(own) > 1 else None,
+                fuzziness=float(2 * shares @ (1 - shares)) if len(own) > 1 else None,
             )
         )
     return tuple(records)

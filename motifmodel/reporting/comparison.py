@@ -17,9 +17,10 @@ ENRICHMENT = (
     "no independent test. Enriched in one network and not in another is no proof of a difference."
 )
 DIFFERENCES = (
-    "A link is judged on close matches: disjoint subgraphs that are chosen by their other links, "
-    "whichever motif they are listed under. P-values allow for all links of all motifs, and for "
-    "chance matches and density. They concern these networks, not the populations behind them."
+    "A link is judged on close matches: disjoint subgraphs that fit the motif in their other "
+    "links, whichever motif they are listed under. P-values allow for all links of all motifs, "
+    "for chance matches and for density. They concern these networks, not the populations behind "
+    "them."
 )
 DISTANCES = (
     "Distances run from 0 to 2. They compare how far each network's motifs and smallest patterns "

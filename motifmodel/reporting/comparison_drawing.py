@@ -9,7 +9,7 @@ from motifmodel.records import Branch, Comparison, Motif, Occurrence, Record
 from motifmodel.reporting import drawings
 from motifmodel.reporting.bundles import usual_links
 from motifmodel.reporting.comparison import children
-from motifmodel.reporting.findings import amount, called, in_order, mark
+from motifmodel.reporting.findings import amount, in_order, mark
 from motifmodel.reporting.shapes import (
     INK,
     OBSERVED,
@@ -71,7 +71,7 @@ def heat_map_shapes(record: Record, comparison: Comparison) -> list[Shape]:
             shapes.append(Label(place, line, 10.5, colour=QUIET if rise < len(groups) else INK))
     for row, ((number, motif), own) in enumerate(zip(motifs, cells, strict=True)):
         top = 1j * row * _ROW
-        name = called(record, motif) if motif.name else links_text(usual_links(motif), directed)
+        name = motif.name or links_text(usual_links(motif), directed)
         name = name.replace("->", "→").replace("--", "–")
         shapes += [
             Label(top + 12j - 8, shortened(visible(f"{number}. {name}"), 40), 11.5, "end"),

@@ -147,7 +147,7 @@ def _comparison(record: Record) -> Iterator[str]:
             "Each network's matches were ranked among those of its own randomised copies, with a "
             "step-down correction for the number of networks. The motifs had been chosen on the "
             f"same data. Differences in each link and in fuzziness between {between} were tested "
-            "on disjoint matches that were selected without regard to that link, allowing for "
+            "on disjoint matches that fit the motif in their other links, allowing for "
             "chance matches, by permuting the matches among the networks and taking the largest "
             "statistic over all links and motifs."
         )

@@ -150,8 +150,8 @@ def test_a_link_that_differs_is_named(groups):
 
 
 def test_fuzziness_differs_but_size_and_density_make_no_difference():
-    found = differing([FAN] * 4, [0, 0.15] * 2, [0, 1, 0, 1], 0)
-    assert any(x.link is None and x.values[0] < x.values[1] for x in found)
+    found = differing([FAN] * 4, [0.15, 0] * 2, [0, 1, 0, 1], 0)
+    assert any(x.link is None and x.values[0] > x.values[1] for x in found)
     alarms = [bool(differing([FAN] * 4, [0.05] * 4, [0, 1, 0, 1], seed)) for seed in range(8)]
     assert sum(alarms) <= 2  # at a rate of 5%, more come once in 170 times
 
