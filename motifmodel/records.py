@@ -242,7 +242,7 @@ class MembershipFit:
     """The largest Monte Carlo standard error of an inclusion probability."""
     converged: bool
     draws: dict[str, Matrix]
-    """By chain: the draws of ``intervals``, and of the consensus of each link that some copy has."""
+    """By chain: the draws of ``intervals``, and of the consensus of each link that occurs."""
 
 
 @dataclass(frozen=True, kw_only=True)
