@@ -44,7 +44,7 @@ class _Contrast:
         ]
         close, alike = real.rest >= cuts, (chance.rest >= cuts) / len(null)
         self._groups = np.eye(group.max() + 1)[group].T
-        real, close = Sample(*(x[close.any(axis=1)] for x in real)), close[close.any(axis=1)]
+        real, close = Sample._make(x[close.any(axis=1)] for x in real), close[close.any(axis=1)]
         self._home, self._close, self._links = real.home, close, real.links & close
         count, linked = (_sums(x, real.home, len(group)) for x in (close, self._links))
         expected, theirs = (_sums(alike * x, chance.home, len(group)) for x in (1, chance.links))
@@ -81,7 +81,7 @@ class _Contrast:
         return (total**2 / (spread + _DAMPING)).sum(axis=0) / np.maximum(scatter, 1)
 
     @property
-    def _steady(self) -> NDArray[np.bool_]:
+    def _steady(self) -> Any:
         """A link that is usual in one group and rare in another is a matter of the consensus."""
         return ~((self.shares > 2 / 3).any(axis=0) & (self.shares < 1 / 3).any(axis=0))
 

@@ -78,7 +78,7 @@ def _of_patterns(study: Study, size: int, samples: int, jobs: Jobs) -> tuple[lis
 def _branches(profiles: NDArray[np.float64]) -> dict[tuple[int, ...], float]:
     """By average linkage: the networks under each branch, and its height. The root is last."""
     under: list[tuple[int, ...]] = [(k,) for k in range(len(profiles))]
-    heights = {}
+    heights: dict[tuple[int, ...], float] = {}
     for a, b, height, _ in linkage(pdist(profiles), "average").tolist():
         under.append(tuple(sorted(under[int(a)] + under[int(b)])))
         for child in (under[int(a)], under[int(b)]):

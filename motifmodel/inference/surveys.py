@@ -47,7 +47,8 @@ class Counts(NamedTuple):
     def of(rows: Sequence[Any]) -> Counts:
         columns = list(zip(*rows, strict=True))
         homes = [np.array(each, np.intp) for column in columns[5:] for each in column]
-        return Counts(*map(np.array, columns[:5]))._replace(homes=homes)
+        arrays: list[Any] = list(map(np.array, columns[:5]))
+        return Counts(*arrays)._replace(homes=homes)
 
 
 Judge = Callable[[int, list[Counts]], tuple[bool, str]]

@@ -20,7 +20,7 @@ from motifmodel.readers.several import one_each, read_several
 from motifmodel.records import Comparison, Motif
 from motifmodel.result import Result
 from motifmodel.tasks.analysis import Options
-from motifmodel.tasks.discover import Search, checked_settings
+from motifmodel.tasks.discover import Search, checked_samples, checked_settings
 from motifmodel.tasks.joint import JointAnalysis
 from motifmodel.tasks.run import RunOptions
 from motifmodel.tasks.verdicts import compare_verdict
@@ -72,7 +72,7 @@ def compare(
     union = Union.of(read_several(networks, labels, reading))
     named = _groups(groups, list(union.networks))
     run = JointAnalysis(union, seed, shared, "null", **settings)
-    records, search = run.records(), Search.of(run, samples)
+    records, search = run.records(), Search.of(run, checked_samples(run, samples))
     order = list(dict.fromkeys(named or union.networks))
     group = np.array([order.index(name) for name in named or union.networks])
     steps = tuple(step(union, first) for first in range(len(records) - 1))

@@ -63,6 +63,7 @@ def discover(
     """
     settings, samples = checked_settings(size, alpha, fdr, null_networks, effort)
     run = Analysis(network, seed, options, "null", **settings)
+    samples = checked_samples(run, samples)
     check_membership(run, membership)
     search = Search.of(run, samples)
     if not any(len(study.real) for study in search.studies):
@@ -85,6 +86,23 @@ def checked_settings(
     return {"size": size, "alpha": alpha, "fdr": fdr, "effort": effort}, samples
 
 
+def checked_samples(run: Analysis, wanted: int) -> int:
+    """The null networks that there are, which must allow a p-value of ``alpha``."""
+    alpha = run.settings["alpha"]
+    samples = run.samples(wanted, _sizes(run.settings["size"]), guided=True)
+    if 1 / (samples + 1) > alpha:
+        least = math.ceil(1 / alpha - 1 - 1e-9)
+        remedy = f"raise --null-networks to {least} or more"
+        remedy = (
+            remedy if samples == wanted else f"give {least} besides those that guide the search"
+        )
+        raise InputError(
+            f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
+            "or raise --alpha."
+        )
+    return samples
+
+
 class Search(NamedTuple):
     """The steps that `discover` and `compare` share."""
 
@@ -93,19 +111,8 @@ class Search(NamedTuple):
     samples: int
 
     @staticmethod
-    def of(run: Analysis, wanted: int) -> Search:
-        sizes, alpha = _sizes(run.settings["size"]), run.settings["alpha"]
-        samples = run.samples(wanted, sizes, guided=True)
-        if 1 / (samples + 1) > alpha:
-            least = math.ceil(1 / alpha - 1 - 1e-9)
-            remedy = f"raise --null-networks to {least} or more"
-            remedy = (
-                remedy if samples == wanted else f"give {least} besides those that guide the search"
-            )
-            raise InputError(
-                f"With {samples} null networks no p-value can reach {alpha:g}: {remedy}, "
-                "or raise --alpha."
-            )
+    def of(run: Analysis, samples: int) -> Search:
+        sizes = _sizes(run.settings["size"])
         most: dict[int, float] = {n: _LISTED[n > LARGEST_TRIED] for n in sizes}
         run.forecast(discovering, most)
         return Search(run, [run.study(n, randomised=True, listed=most[n]) for n in sizes], samples)

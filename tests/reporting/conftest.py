@@ -209,7 +209,9 @@ def sampled():
     fit = MembershipFit(
         template=table(shape.astype(int)),
         most_missing=0,
-        intervals={"copies": Interval(median=20, low=16, high=24, r_hat=1.0, effective_draws=55)},
+        intervals={
+            "copies": Interval(median=20.0, low=16.0, high=24.0, r_hat=1.0, effective_draws=55.0)
+        },
         consensus=table(0.9 * shape),
         consensus_low=table(0.8 * shape),
         consensus_high=table(shape),
@@ -233,7 +235,7 @@ def compared():
         Occurrence(
             network=label,
             enriched=count > 0,
-            p_value=0.01 if count else 1,
+            p_value=0.01 if count else 1.0,
             explained_by=("blocks",) * (label == labels[1]),
             matches=count,
             all_matches=90 * count,
@@ -262,11 +264,11 @@ def compared():
         networks=(result().network,) * 3,
         entries=("motif 1, disjoint",),
         profiles=((0.9,), (0.7,), (0.0,)),
-        distances=((0, 0.2, 0.9), (0.2, 0, 0.7), (0.9, 0.7, 0)),
+        distances=((0.0, 0.2, 0.9), (0.2, 0.0, 0.7), (0.9, 0.7, 0.0)),
         noise=(0.1,) * 3,
         tree=(
             Branch(networks=(0, 1), height=0.2, support=0.97),
-            Branch(networks=(0, 1, 2), height=0.8, support=1),
+            Branch(networks=(0, 1, 2), height=0.8, support=1.0),
         ),
         steps=(Step(first=0, second=1, shared_nodes=9, shared_links=9, followed=True, remark=""),),
     )
