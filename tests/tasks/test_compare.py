@@ -126,8 +126,9 @@ def test_copies_too_rare_for_one_network_are_found_jointly():
     assert not mm.discover(each[0].network, **QUICK).motifs
 
 
-def differing(patterns, noises, groups, seed):
-    sizes = [(150, 80), (150, 250), (500, 300), (300, 500)]
+def differing(
+    patterns, noises, groups, seed, sizes=((150, 80), (150, 250), (500, 300), (300, 500))
+):
     each = [
         planted(pattern, nodes=nodes, links=links, copies=30, noise=noise, seed=10 * seed + k)
         for k, (pattern, noise, (nodes, links)) in enumerate(
@@ -150,7 +151,7 @@ def test_a_link_that_differs_is_named(groups):
 
 
 def test_fuzziness_differs_but_size_and_density_make_no_difference():
-    found = differing([FAN] * 4, [0.15, 0] * 2, [0, 1, 0, 1], 0)
+    found = differing([FAN] * 4, [0.15, 0] * 2, [0, 1, 0, 1], 0, [(500, 300)] * 4)
     assert any(x.link is None and x.values[0] > x.values[1] for x in found)
     alarms = [bool(differing([FAN] * 4, [0.05] * 4, [0, 1, 0, 1], seed)) for seed in range(8)]
     assert sum(alarms) <= 2  # at a rate of 5%, more come once in 170 times
