@@ -51,7 +51,8 @@ def test_the_notebook_view_is_inert(any_result):
     motifs = any_result.motifs
     drawings = sum(1 + len(x.bundles) + bool(x.enrichment) for x in motifs)
     consensuses = sum(not is_brief(any_result, motif) for motif in motifs)
-    assert parsed.tags.count("svg") == drawings + consensuses + len(any_result.patterns)
+    compared = (2 + len(any_result.motifs)) * bool(any_result.comparison)  # heat map, tree, panels
+    assert parsed.tags.count("svg") == drawings + consensuses + len(any_result.patterns) + compared
 
 
 def test_the_verdict_and_consensus_come_first(make):
