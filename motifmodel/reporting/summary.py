@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import shutil
-import sys
-import textwrap
 from collections.abc import Iterator, Sequence
 
 from motifmodel.records import Comparison, Matrix, Motif, Record
@@ -17,7 +14,8 @@ from motifmodel.reporting import (
     membership,
     wording,
 )
-from motifmodel.reporting.text import counted, listed, percent, role_name, shortened, visible, width
+from motifmodel.reporting.terminal import WIDEST_COLUMN, in_terminal, section, table, wrapped
+from motifmodel.reporting.text import counted, listed, percent, role_name, shortened, visible
 from motifmodel.reporting.variants import links_text, variants
 
 MOST_ROWS = 50
@@ -28,8 +26,6 @@ MOST_IN_FULL = 3
 MOST_NAMES = 30
 MOST_VARIANTS = 5
 MOST_CLASSES = 20
-_WIDEST_COLUMN = 48
-_WIDEST_LINE = 100
 
 
 def summarise(record: Record) -> str:
@@ -40,9 +36,9 @@ def _lines(record: Record) -> Iterator[str]:
     network = record.network
     first, *others = findings.sentences(record.verdict)
     # Outside a terminal the first sentence stays on one line, where a script can find it.
-    yield from _wrapped(first) if _in_terminal() else [first]
+    yield from wrapped(first) if in_terminal() else [first]
     for sentence in others:
-        yield from _wrapped(sentence)
+        yield from wrapped(sentence)
     if not record.motifs and not record.patterns and not record.classes:
         yield f"Status: {record.status}"
     yield ""
@@ -59,7 +55,7 @@ def _lines(record: Record) -> Iterator[str]:
             [str(rank), f"{grown.subgraphs:,}", ", ".join(grown.nodes)]
             for rank, grown in enumerate(record.patterns[:MOST_ROWS], 1)
         ]
-        yield from _section("Grown patterns, best first", [["#", "subgraphs", "nodes"], *rows])
+        yield from section("Grown patterns, best first", [["#", "subgraphs", "nodes"], *rows])
         yield from _rest(len(record.patterns) - MOST_ROWS, "pattern", "instances")
     yield from _census(record)
     if notes := (*record.notes, *network.notes):
@@ -84,7 +80,7 @@ def _motifs(record: Record) -> Iterator[str]:
             yield from _bundles(record, motif, most)
             yield from _rest(len(motif.bundles) - most, "bundle", "bundles")
             for statement in chance.statements(record, motif):
-                yield from _wrapped(statement, 2)
+                yield from wrapped(statement, 2)
     if brief := ordered[len(whole) :]:
         yield ""
         yield "Motifs with a mark, each with its best bundle"
@@ -94,19 +90,19 @@ def _motifs(record: Record) -> Iterator[str]:
         yield from _across(record, motif, brief=True)
         yield from _bundles(record, motif, 1)
         for statement in chance.statements(record, motif, brief=True):
-            yield from _wrapped(statement, 2)
+            yield from wrapped(statement, 2)
     if record.comparison:
         followed = [comparison.TURNOVER] * any(motif.turnover for _, motif in whole)
         for reading in (comparison.ENRICHMENT, comparison.DIFFERENCES, *followed):
-            yield from ("", *_wrapped(reading))
+            yield from ("", *wrapped(reading))
     if any(motif.bundles for motif in record.motifs):
         yield ""
-        yield from _wrapped(f"{bundles.READING} {bundles.CAUTION}")
+        yield from wrapped(f"{bundles.READING} {bundles.CAUTION}")
     if meanings := chance.meanings(record):
         yield ""
         yield "What chance means (± is one standard deviation between networks)"
     for null, meaning in meanings:
-        yield from _wrapped(f"{null}: {meaning}", 2)
+        yield from wrapped(f"{null}: {meaning}", 2)
     if crowded:
         yield from _models_in_brief(record, whole)
     for number, motif in () if crowded else whole:
@@ -118,22 +114,22 @@ def _motifs(record: Record) -> Iterator[str]:
 
 
 def _compared(found: Comparison) -> Iterator[str]:
-    yield from _section("Networks", comparison.network_rows(found))
-    yield from (line for x in comparison.step_remarks(found) for line in _wrapped(x, 2))
-    yield from _section("Distances", comparison.distance_rows(found))
-    yield from _wrapped(comparison.DISTANCES, 2)
+    yield from section("Networks", comparison.network_rows(found))
+    yield from (line for x in comparison.step_remarks(found) for line in wrapped(x, 2))
+    yield from section("Distances", comparison.distance_rows(found))
+    yield from wrapped(comparison.DISTANCES, 2)
     if len(found.labels) > 2:
-        yield from _section("Tree", [[line] for line in comparison.tree_lines(found)])
+        yield from section("Tree", [[line] for line in comparison.tree_lines(found)])
 
 
 def _across(record: Record, motif: Motif, *, brief: bool = False) -> Iterator[str]:
     if record.comparison and brief:
         where = listed([each.network for each in motif.networks if each.enriched])
-        yield from _wrapped(f"Enriched in {where or 'no network by itself'}.", 2)
+        yield from wrapped(f"Enriched in {where or 'no network by itself'}.", 2)
     elif record.comparison:
-        yield from _table(comparison.occurrence_rows(motif))
-        yield from _table(comparison.turnover_rows(record.comparison, motif))
-    yield from (line for x in comparison.differences(record, motif) for line in _wrapped(x, 2))
+        yield from table(comparison.occurrence_rows(motif))
+        yield from table(comparison.turnover_rows(record.comparison, motif))
+    yield from (line for x in comparison.differences(record, motif) for line in wrapped(x, 2))
 
 
 def _overview(record: Record) -> Iterator[str]:
@@ -144,9 +140,9 @@ def _overview(record: Record) -> Iterator[str]:
         for x in record.motifs
     ]
     rows = [
-        [str(k), shortened(names[k - 1], _WIDEST_COLUMN), *row] for k, row in overview.rows.items()
+        [str(k), shortened(names[k - 1], WIDEST_COLUMN), *row] for k, row in overview.rows.items()
     ]
-    header, *lines = _table([["#", "motif", *overview.headings], *rows])
+    header, *lines = table([["#", "motif", *overview.headings], *rows])
     by_mark: dict[str, list[str]] = {}
     for number, line in zip(overview.rows, lines, strict=True):
         by_mark.setdefault(findings.mark(record, record.motifs[number - 1]), []).append(line)
@@ -154,13 +150,13 @@ def _overview(record: Record) -> Iterator[str]:
     for mark, marked in by_mark.items():
         yield from (f"{mark[0].upper()}{mark[1:]}:", *marked)
     if overview.reading:
-        yield from ("", *_wrapped(overview.reading))
+        yield from ("", *wrapped(overview.reading))
 
 
 def _bundles(record: Record, motif: Motif, most: int) -> Iterator[str]:
     links = bundles.usual_links(motif)
-    yield from _wrapped(f"Links: {bundles.links_in_words(motif, record.network.directed)}", 2)
-    yield from _wrapped(bundles.absence(motif), 2)
+    yield from wrapped(f"Links: {bundles.links_in_words(motif, record.network.directed)}", 2)
+    yield from wrapped(bundles.absence(motif), 2)
     for rank, bundle in enumerate(motif.bundles[:most], 1):
         yield f"  Bundle {rank} of {len(motif.bundles):,}: {bundles.caption(links, bundle)}"
         lines = [
@@ -168,28 +164,12 @@ def _bundles(record: Record, motif: Motif, most: int) -> Iterator[str]:
             + f" and {len(tier.nodes) - MOST_NAMES:,} more" * (len(tier.nodes) > MOST_NAMES)
             for tier in bundles.tiers(links, bundle)
         ]
-        together = _wrapped("   ".join(lines), 4)
-        yield from together if len(together) == 1 else (x for y in lines for x in _wrapped(y, 4))
+        together = wrapped("   ".join(lines), 4)
+        yield from together if len(together) == 1 else (x for y in lines for x in wrapped(y, 4))
         if bundle.missing:
-            yield from _wrapped(
+            yield from wrapped(
                 f"Lacks {wording.named_links(bundle.missing, record.network.directed)}", 4
             )
-
-
-def _in_terminal() -> bool:
-    return bool(sys.stdout and not getattr(sys.stdout, "closed", True) and sys.stdout.isatty())
-
-
-def _wrapped(text: str, indent: int = 0) -> list[str]:
-    columns = shutil.get_terminal_size().columns - 1 if _in_terminal() else _WIDEST_LINE
-    return textwrap.wrap(
-        visible(text),
-        max(20, min(columns, _WIDEST_LINE)),
-        initial_indent=" " * indent,
-        subsequent_indent=" " * (indent and indent + 2),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
 
 
 def _census(record: Record) -> Iterator[str]:
@@ -198,11 +178,11 @@ def _census(record: Record) -> Iterator[str]:
             [*cells, links_text(found.pattern, record.network.directed)]
             for found, cells in group.rows
         ]
-        yield from _section(group.title, [[*group.headings, "links"], *rows])
+        yield from section(group.title, [[*group.headings, "links"], *rows])
         yield from _rest(group.left_out, "pattern", "classes")
     if census_wording.is_compared(record):
         yield ""
-        yield from _wrapped(census_wording.READING)
+        yield from wrapped(census_wording.READING)
 
 
 def _models_in_brief(record: Record, motifs: Sequence[tuple[int, Motif]]) -> Iterator[str]:
@@ -212,26 +192,26 @@ def _models_in_brief(record: Record, motifs: Sequence[tuple[int, Motif]]) -> Ite
         rows.append(
             [str(number), f"{len(motif.instances):,}", *estimates, wording.flag_count(motif)]
         )
-    yield from _section("Models (report.html has the consensus, instances and checks)", rows)
+    yield from section("Models (report.html has the consensus, instances and checks)", rows)
     yield f"  {wording.ERRORS_NOTE}"
 
 
 def _model(record: Record, motif: Motif) -> Iterator[str]:
     directed = record.network.directed
-    yield from _table(wording.motif_facts(record, motif))
-    yield from _wrapped(wording.caveats(motif), 2)
+    yield from table(wording.motif_facts(record, motif))
+    yield from wrapped(wording.caveats(motif), 2)
     yield from (f"  Note: {note}" for note in motif.notes)
 
     link = "from the row's role to the column's" if directed else "between two roles"
     if motif.template:
-        yield from _section("Template", _matrix(motif.template))
+        yield from section("Template", _matrix(motif.template))
     if motif.instances:
         title = f"Consensus (share of instances with a link {link})"
-        yield from _section(title, _matrix(motif.consensus))
+        yield from section(title, _matrix(motif.consensus))
     for term in motif.terms:
         places = wording.term_positions(term, motif.consensus, directed)
         rows = [[name, shares] for name, at in places if (shares := wording.level_shares(term, at))]
-        yield from _section(f"Consensus of {term.name} (share of instances)", rows)
+        yield from section(f"Consensus of {term.name} (share of instances)", rows)
 
     found = variants(motif, directed)
     rows = [
@@ -242,11 +222,11 @@ def _model(record: Record, motif: Motif) -> Iterator[str]:
         ]
         for variant in found[:MOST_VARIANTS]
     ]
-    yield from _section(f"Commonest variants ({len(found):,} in all, ignoring self-links)", rows)
+    yield from section(f"Commonest variants ({len(found):,} in all, ignoring self-links)", rows)
     yield from _instances(motif, directed)
 
     for test in wording.comparisons(motif):
-        yield from _section(test.title, [[finding] for finding in test.findings])
+        yield from section(test.title, [[finding] for finding in test.findings])
     if motif.checks:
         flagged = [check for check in motif.checks if check.flagged]
         yield ""
@@ -258,14 +238,14 @@ def _membership(number: int, motif: Motif, most: int) -> Iterator[str]:
     if not (fit := motif.membership_fit):
         return
     title = f"Membership of motif {number} (medians and 95% intervals, over all alignments)"
-    yield from _section(title, membership.facts(fit))
+    yield from section(title, membership.facts(fit))
     for sentence in (membership.evidence(fit), membership.convergence(fit)):
-        yield from _wrapped(sentence, 2)
+        yield from wrapped(sentence, 2)
     for roles, nodes in membership.likely_nodes(fit).items():
         more = f" and {len(nodes) - MOST_NAMES:,} more" * (len(nodes) > MOST_NAMES)
-        yield from _wrapped(f"Likely in role {roles}: {', '.join(nodes[:MOST_NAMES])}{more}", 2)
+        yield from wrapped(f"Likely in role {roles}: {', '.join(nodes[:MOST_NAMES])}{more}", 2)
     if rows := [[f"{x.inclusion:.2f}", *x.nodes] for x in motif.membership[:most]]:
-        yield from _table([["inclusion", *map(role_name, range(len(fit.template)))], *rows])
+        yield from table([["inclusion", *map(role_name, range(len(fit.template)))], *rows])
     yield from _rest(len(motif.membership) - most, "subgraph", "membership")
 
 
@@ -283,14 +263,14 @@ def _instances(motif: Motif, directed: bool) -> Iterator[str]:
     if rows:
         roles = map(role_name, range(len(motif.consensus)))
         header = ["#", *roles, *(column.replace("_", "-") for column in columns)]
-        yield from _section("Instances", [header, *rows])
+        yield from section("Instances", [header, *rows])
         yield from _rest(len(motif.instances) - most, "instance", "instances")
 
 
-def _rest(count: int, noun: str, table: str) -> Iterator[str]:
+def _rest(count: int, noun: str, name: str) -> Iterator[str]:
     if count > 0:
         more = counted(count, f"more {noun}")
-        yield f'  ... and {more}: see the report\'s {table}.csv, or result.table("{table}").'
+        yield f'  ... and {more}: see the report\'s {name}.csv, or result.table("{name}").'
 
 
 def _matrix(matrix: Matrix) -> list[list[str]]:
@@ -299,18 +279,3 @@ def _matrix(matrix: Matrix) -> list[list[str]]:
         [role, *(f"{entry:.2f}" if entry else "   ." for entry in row)]
         for role, row in zip(roles, matrix, strict=True)
     ]
-
-
-def _section(title: str, rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    if rows:
-        yield ""
-        yield title
-        yield from _table(rows)
-
-
-def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    cells = [[visible(cell) for cell in row] for row in rows]
-    widths = [min(max(map(width, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
-    for row in cells:
-        padded = (cell + " " * (w - width(cell)) for cell, w in zip(row, widths, strict=True))
-        yield "  " + "  ".join(padded)

@@ -36,28 +36,20 @@ Observer = Callable[[Space], list[Sighting]]
 
 def sight_fields(fields: Sequence[Field], space: Space) -> list[Sighting]:
     """The candidates that are likelier in each field than under P_σ₀."""
-    found: list[list[Matched]] = [[] for _ in fields]
-    for index, matched in _matched(fields, space):
-        found[index].append(matched)
-    return [Sighting(each, each.disjoint()) for each in map(Matched.ranked, found)]
+    return list(_sightings(fields, space))
 
 
 def field_totals(fields: Sequence[Field], space: Space) -> list[list[float]]:
-    """Their `Sighting.totals`, packed a part at a time, so that many fields take little memory."""
-    packed: dict[int, Matched] = {}
-    counts = [0] * len(fields)
-    for index, matched in _matched(fields, space):
-        counts[index] += len(matched.ids)
-        matched = Matched.ranked([packed[index], matched]) if index in packed else matched
-        packed[index] = matched.disjoint()
-    return [[float(packed[index].merit.sum()), count] for index, count in enumerate(counts)]
+    """Their `Sighting.totals` alone, so that many fields take little memory."""
+    return [each.totals for each in _sightings(fields, space)]
 
 
-def _matched(fields: Sequence[Field], space: Space) -> Iterator[tuple[int, Matched]]:
+def _sightings(fields: Sequence[Field], space: Space) -> Iterator[Sighting]:
     """A list's tables serve all fields, while each field grows its own."""
-    together = [[index] for index in range(len(fields))] if space.grown else [range(len(fields))]
-    for indices in filter(None, together):
-        for table in space.proposals([Wanted(fields[indices[0]], floor=0.0)], by_gain=True):
-            for index in indices:
-                rows = np.flatnonzero((matches := table.match(fields[index])).gain > 0)
-                yield index, Matched.of(matches, rows, matches.gain[rows])
+    listed = list(space.proposals([])) if fields and not space.grown else None
+    for field in fields:
+        parts = []
+        for table in listed or space.proposals([Wanted(field, floor=0.0)], by_gain=True):
+            rows = np.flatnonzero((matches := table.match(field)).gain > 0)
+            parts.append(Matched.of(matches, rows, matches.gain[rows]))
+        yield Sighting(every := Matched.ranked(parts), every.disjoint())

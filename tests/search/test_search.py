@@ -191,7 +191,7 @@ def test_parts_cover_every_candidate_and_give_disjoint_matches(study, monkeypatc
     assert space.parts > 1
     assert sorted(ids) == sorted(study.real.part(0).subgraphs.ids)
     (merged,) = field_totals([profile], space)
-    assert merged[0] == pytest.approx(whole[0], rel=0.1)
+    assert merged[0] == pytest.approx(whole[0])
     ((every, packed, _),) = sight_fields([profile], space)
     assert merged[1] == whole[1] == len(every.ids)
     assert disjoint(packed.nodes.tolist())
