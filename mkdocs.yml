@@ -47,6 +47,7 @@ plugins:
 
 nav:
   - Start: index.md
+  - tutorial.md
   - Input: [formats.md, datasets.md]
   - Tasks: [discover.md, compare.md, fit.md, membership.md, scan.md, census.md, grow.md]
   - Options and output: [nulls.md, terms.md, checks.md, results.md, running.md, search.md]
