@@ -40,7 +40,7 @@ def _bare_switches(parameters: Any) -> Any:
 
 app = typer.Typer(
     help="Find probabilistic network motifs: families of similar subgraphs. "
-    "Start with `motifmodel info FILE`, or try `motifmodel fit demo`.",
+    "Start with `motifmodel info FILE`, or try `motifmodel discover demo`.",
     cls=_Group,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -27,7 +27,7 @@ def fit(
         int, Option("-n", "--size", help="Nodes in a motif, from 3 to 12.", metavar="N")
     ] = 5,
     quick: Annotated[
-        bool, Option("--quick", help="The fit alone: no checks, tests or report.")
+        bool, Option("--quick", help="The fit alone: no checks or tests, and by itself no report.")
     ] = False,
     motifs: Annotated[int, Option(help="Fit this many disjoint groups.", metavar="Q")] = 1,
     sigma: Sigma = None,

@@ -45,7 +45,7 @@ _FLAGS = (
     _chance("null", _NULLS, "What the randomised networks keep. degrees by default."),
     _chance("blocks", str, "A table of node and block, such as a cell type.", "FILE"),
     _chance("positions", str, "A table of node, x, y and perhaps z.", "FILE"),
-    _work("workers", int, "Jobs to run at once. By default one for each core.", "N"),
+    _work("workers", int, "Jobs to run at once. By default one for each core, up to 4.", "N"),
     _work("scheduler", str, "Run the jobs on this Dask cluster.", "ADDRESS"),
     _work("resume", bool, "Continue the run that was interrupted in --out.", default=False),
 )

@@ -28,13 +28,16 @@ def _is_numbered(network: Network) -> bool:
     return len(set(numbers)) > 0.9 * count and max(numbers) - min(numbers) < 3 * count
 
 
-def step(union: Union, first: int) -> Step:
-    """Whether the names of a network and the next can be taken to mean the same nodes."""
-    pair, ends = list(union.networks.values())[first : first + 2], np.c_[union.source, union.target]
+def step(union: Union, first: int, second: int) -> Step:
+    """Whether the names of two networks can be taken to mean the same nodes."""
+    pair, ends = (
+        [list(union.networks.values())[k] for k in (first, second)],
+        np.c_[union.source, union.target],
+    )
     names = [set(network.names) for network in pair]
     shared, enough = len(names[0] & names[1]), max(3, _LEAST_SHARED * min(map(len, names)))
     ends, among = ends[union.source != union.target], []
-    for here, there in ((first, first + 1), (first + 1, first)):
+    for here, there in ((first, second), (second, first)):
         moved = union.namesakes[there][ends[union.home(ends) == here]]
         among.append(moved[(moved >= 0).all(axis=1)])
     links = int(np.count_nonzero(link_indices(union, among[0])[:, 0, 1] >= 0))
@@ -57,7 +60,7 @@ def step(union: Union, first: int) -> Step:
         remark = "They share no more links than chance gives: check that their names correspond."
     return Step(
         first=first,
-        second=first + 1,
+        second=second,
         shared_nodes=shared,
         shared_links=links,
         followed=bool(shared >= enough and (agree or not numbered)),

@@ -35,7 +35,7 @@ class Joint(Null):
         if blocks := next((x for x in self.nulls if isinstance(x, Blocks)), None):
             span = " to ".join(f"{count:,}" for count in sorted({min(counts), max(counts)}))
             kind = "inferred" if blocks.inferred else "given"
-            more = f"the number of links within and between its {kind} blocks ({span})"
+            more = f"the number of links within and between its {kind} blocks ({span} in a network)"
             kept = [blocks.degrees.keeps(x, more) for x in network.networks.values()]
         else:
             kept = [null.keeps(real) for null, real in self.each(network)]

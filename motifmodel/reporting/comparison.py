@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from motifmodel.records import Branch, Comparison, Difference, Motif, Occurrence, Record
 from motifmodel.reporting.findings import amount, cause
@@ -75,15 +75,31 @@ def subject(each: Difference, directed: bool) -> str:
     return link_name(*each.link, directed) if each.link else "fuzziness"
 
 
+def can_differ(motif: Motif) -> bool:
+    """Whether two sides have close matches."""
+    return any(sum(map(bool, each.matches)) > 1 for each in motif.differences)
+
+
+def uncompared(motifs: Sequence[Motif]) -> str:
+    """What the motifs' terms describe is not tested, which a reader must not take for sameness."""
+    names = dict.fromkeys(x.name for motif in motifs for x in motif.terms if x.name != "empty")
+    return f"Differences in {listed(list(names))} were not tested." * bool(names)
+
+
 def differences(record: Record, motif: Motif) -> Iterator[str]:
     """A sentence for each link that differs, or one that says that none does."""
     if not (comparison := record.comparison) or not motif.differences:
         return
     directed = record.network.directed
     between = f"between the {'groups' if comparison.groups else 'networks'}"
-    if not (found := [each for each in motif.differences if each.differs]):
+    found = [each for each in motif.differences if each.differs]
+    if not can_differ(motif):
+        yield f"There are too few matches to compare its links {between}."
+    elif not found:
         least = min(each.p_value for each in motif.differences)
         yield f"No link or fuzziness is shown to differ {between} (best p = {least:.2g})."
+    if untested := uncompared([motif]):
+        yield untested
     for each in found:
         values = [
             f"{percent(x)} of {count:,} in {side}" if each.link else f"{x:.2f} in {side}"

@@ -8,7 +8,7 @@ import textwrap
 from motifmodel.records import Branch, Comparison, Motif, Occurrence, Record
 from motifmodel.reporting import drawings
 from motifmodel.reporting.bundles import usual_links
-from motifmodel.reporting.comparison import children
+from motifmodel.reporting.comparison import children, sides
 from motifmodel.reporting.findings import amount, in_order, mark
 from motifmodel.reporting.shapes import (
     INK,
@@ -94,13 +94,20 @@ def heat_map_shapes(record: Record, comparison: Comparison) -> list[Shape]:
     return [*shapes, Label(key + 30j, meaning, 10.5, "start", QUIET)]
 
 
-def consensus_shapes(motif: Motif, directed: bool) -> list[Shape]:
-    """A panel for each network, all in one layout. Links that differ are highlighted."""
-    layout, panels = drawings.layout_matrix(motif), []
-    marked = [each.link for each in motif.differences if each.differs and each.link]
-    for each in motif.networks:
-        own = each.consensus or tuple((0.0,) * len(layout) for _ in layout)
-        panels.append(drawings.small_shapes(own, layout, directed, marked))
+def consensus_shapes(motif: Motif, comparison: Comparison) -> list[Shape]:
+    """A panel for each network, all in one layout.
+
+    A link that differs is highlighted, and has the share that its test found in that group.
+    """
+    layout, panels, directed = drawings.layout_matrix(motif), [], comparison.networks[0].directed
+    marked = {each.link: each.values for each in motif.differences if each.differs and each.link}
+    for each, group in zip(motif.networks, comparison.groups or comparison.labels, strict=True):
+        own = [list(row) for row in each.consensus or [[0.0] * len(layout)] * len(layout)]
+        for (i, j), shares in marked.items() if each.consensus else ():
+            own[i][j] = shares[sides(comparison).index(group)] or 0.0
+        panels.append(
+            drawings.small_shapes(drawings.as_matrix(own), layout, directed, list(marked))
+        )
     corner, size = bounds(shape for panel in panels for shape in panel)
     step, shapes = complex(max(size.real, 170) + 16, size.imag + 52), list[Shape]()
     for k, (each, panel) in enumerate(zip(motif.networks, panels, strict=True)):

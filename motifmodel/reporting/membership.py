@@ -31,13 +31,10 @@ def _span(each: Interval, digits: int) -> str:
 
 
 def rule(fit: MembershipFit, directed: bool) -> str:
-    lacking = f"may lack up to {fit.most_missing} of them" if fit.most_missing else "lacks none"
-    return (
-        f"The template has the links {links_text(fit.template, directed)}. A copy {lacking}, may "
-        "have others, and gives each of its nodes two neighbours."
-        + " It is no nearer to another motif of its size."
-        * (len(fit.together) > 1)
-    )
+    links = f"The template has the links {links_text(fit.template, directed)}."
+    lacking = f"lacks at most {fit.most_missing} of them" if fit.most_missing else "has them all"
+    nearest = " It is no nearer to another motif of its size." * (len(fit.together) > 1)
+    return f"{links} A copy {lacking}, and gives each of its nodes two neighbours.{nearest}"
 
 
 def is_favoured(fit: MembershipFit) -> bool:

@@ -63,8 +63,9 @@ def _search(record: Record) -> Iterator[str]:
     yield {
         "fit": f"Among {candidates}, a family of similar ones was fitted by maximum likelihood "
         f"under {model}.",
-        "discover": f"Families of similar {subgraphs}, scored under {model}, and exact shapes were "
-        "searched for an excess of matches over randomised networks. Stars and chains were not.",
+        "discover": f"The search was for {subgraphs} that are more frequent than in randomised "
+        f"networks: exact shapes, and families of similar ones under {model}. Stars and chains "
+        "were excluded.",
         "scan": f"Matches of a given template, exact or not, were scored under {model}.",
         "census": f"All connected {subgraphs} were counted by their exact pattern, as in "
         "Milo et al. 2002.",
@@ -79,7 +80,10 @@ def _search(record: Record) -> Iterator[str]:
 
 def _test(record: Record) -> Iterator[str]:
     count = record.settings.get("null_networks")
-    if not count or record.status == "no candidates":
+    if record.status == "no candidates":
+        yield "No subgraph of that kind was found, so no test was made."
+        return
+    if not count:
         yield "No test against randomised networks was made."
         return
     networks = counted(count, "randomised network")
@@ -91,14 +95,16 @@ def _test(record: Record) -> Iterator[str]:
     elif record.comparison:
         yield (
             "The networks were searched jointly, with one consensus for each motif and each "
-            f"network's own link probabilities. P-values rank them among {count:,} sets of "
-            "randomised networks that went through the same search."
+            f"network's own link probabilities. P-values rank the real networks among "
+            f"{count:,} sets of randomised networks that went through the same search."
         )
     else:
         yield f"P-values rank the real network among {networks} that went through the same search."
     # The verdict holds this sentence even where no motif was found.
     if kept := record.verdict.partition("Chance means randomised networks that keep ")[2]:
-        yield f"Those networks keep {kept.partition('. ')[0].rstrip('.')}."
+        yield f"The randomised networks keep {kept.partition('. ')[0].rstrip('.')}."
+        if "inferred blocks" in kept:
+            yield "Blocks were inferred by description length, after Peixoto 2017."
     if record.command in SEARCHES:
         yield (
             f"Motifs were listed up to p = {record.settings.get('alpha', 0.05):g}, which allows "
@@ -145,14 +151,14 @@ def _comparison(record: Record) -> Iterator[str]:
         between = f"the groups {listed(sides(found))}" if found.groups else "the networks"
         yield (
             "Each network's matches were ranked among those of its own randomised copies, with a "
-            "step-down correction for the number of networks. The motifs had been chosen on the "
-            f"same data. Differences in each link and in fuzziness between {between} were tested "
-            "on disjoint matches that fit the motif in their other links, allowing for "
+            "step-down correction for all networks and both counts. The motifs had been chosen on "
+            f"the same data. Differences in each link and in fuzziness between {between} were "
+            "tested on disjoint matches that fit the motif in their other links, allowing for "
             "chance matches, by permuting the matches among the networks and taking the largest "
             "statistic over all links and motifs."
         )
     if any(motif.turnover for motif in record.motifs):
-        yield "Matches were followed by node name from each network to the next."
+        yield "Matches were followed from each network to the next, where they shared node names."
     yield (
         "Distances are Euclidean, between normalised profiles of observed against expected counts "
         "of the motifs and the smallest exact patterns (after Milo et al. 2004)."

@@ -82,7 +82,7 @@ class MotifView:
             self.template = Markup(svg(shapes, "Template"))
         self.by_network, self.differences = Markup(), list(comparison.differences(record, motif))
         if record.comparison:
-            shapes = comparison_drawing.consensus_shapes(motif, directed)
+            shapes = comparison_drawing.consensus_shapes(motif, record.comparison)
             self.by_network = Markup(svg(shapes, "The consensus in each network"))
             self.turnover = comparison.turnover_rows(record.comparison, motif)
         self.tests: list[tuple[wording.Comparison, Picture]] = []

@@ -1,4 +1,4 @@
-"""What `fit`, `discover` and `scan` share: their model, their controls and their result."""
+"""What `fit`, `discover`, `compare` and `scan` share: their model, controls and result."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ MAX_MU = 1e6
 
 
 class Options(RunOptions, total=False):
-    """The keywords that `fit`, `discover` and `scan` share, beside those of any run.
+    """The keywords that the tasks with a model share, beside those of any run.
 
     Attributes:
         sigma0: The null's reward for a link: a number, or whose randomised networks set it, those

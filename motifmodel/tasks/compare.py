@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
@@ -29,6 +30,11 @@ _RELATED = 0.1  # of the smaller network's links: if more are shared, the result
 _SHARING = (
     "Some of these networks share many links, so they are not independent evidence. A motif that "
     "is significant only because the same subgraphs recur is marked as explained by repeats."
+)
+_FOLD = 20  # in nodes: a motif that is plain in the largest then has under one match in the least
+_UNEQUAL = (
+    "These networks differ greatly in size. A small one can show little, so its lack of a motif, "
+    "and its distances, say little. Scores in the larger ones are lowered to its level."
 )
 
 
@@ -75,7 +81,8 @@ def compare(
     records, search = run.records(), Search.of(run, checked_samples(run, samples))
     order = list(dict.fromkeys(named or union.networks))
     group = np.array([order.index(name) for name in named or union.networks])
-    steps = tuple(step(union, first) for first in range(len(records) - 1))
+    pairs = [step(union, *pair) for pair in itertools.combinations(range(len(records)), 2)]
+    steps = tuple(each for each in pairs if each.second == each.first + 1)
 
     with search.jobs() as jobs:
         found, alpha = search.discover(jobs), settings["alpha"]
@@ -100,10 +107,11 @@ def compare(
     related = any(
         x.followed
         and x.shared_links > _RELATED * min(records[x.first].links, records[x.second].links)
-        for x in steps
+        for x in pairs
     )
+    unequal = bool(union.sizes.max() > _FOLD * union.sizes.min())
     verdict = compare_verdict(motifs, comparison, alpha, found.p_value)
-    notes = [_SHARING] * related + search.notes(found)
+    notes = [_SHARING] * related + [_UNEQUAL] * unequal + search.notes(found)
     result = run.result("compare", search.studies, verdict, motifs, notes)
     return replace(result, network=run.overall(records), comparison=comparison)
 

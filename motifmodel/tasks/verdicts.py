@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from motifmodel.inference.ranks import ALPHA
 from motifmodel.records import Comparison, Enrichment, Motif
+from motifmodel.reporting.comparison import can_differ, uncompared
 from motifmodel.reporting.text import counted, link_name, listed
 
 _DISCOVER = "`motifmodel discover` looks for motifs that are"
@@ -156,9 +157,11 @@ def compare_verdict(
     if found:
         more = [f"{len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
         sentences.append(f"What differs {between}: {listed(found[:_MOST_NAMED] + more)}.")
-    elif motifs:
+    elif any(map(can_differ, motifs)):
         sentences.append(f"No link or fuzziness of a motif is shown to differ {between}.")
-    return " ".join(sentences)
+    elif motifs:
+        sentences.append(f"There are too few matches to compare the motifs' links {between}.")
+    return " ".join(filter(None, [*sentences, uncompared(motifs)]))
 
 
 def scan_verdict(matches: int, exact: int, motif: Motif) -> str:

@@ -2,8 +2,10 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import motifmodel as mm
-from motifmodel.reporting.comparison import newick
+from motifmodel.records import TermFit
+from motifmodel.reporting.comparison import differences, newick
 from motifmodel.reporting.methods import paragraph
+from motifmodel.tasks.verdicts import compare_verdict
 
 
 def test_labels_stay_text_in_every_file(make, tmp_path):
@@ -36,3 +38,14 @@ def test_nodes_of_one_name_in_two_networks_stay_apart(make):
     twice = tuple(replace(motif.instances[0], network=label) for label in "xy")
     graph = replace(make.compared, motifs=(replace(motif, instances=twice),)).instance_graph()
     assert len(graph) == 8 and {label for _, label in graph.nodes(data="network")} == {"x", "y"}
+
+
+def test_what_was_not_tested_is_not_called_alike(make):
+    (motif,) = make.compared.motifs
+    lone = [replace(x, differs=False, matches=(9, 0, 0)) for x in motif.differences]
+    signs = TermFit(name="signs", on="links", levels=("activation",), penalty=1.0)
+    motif = replace(motif, differences=tuple(lone), terms=(signs,))
+    verdict = compare_verdict([motif], make.compared.comparison, 0.05, 0.01)
+    for text in (verdict, " ".join(differences(make.compared, motif))):
+        assert "too few matches" in text and "shown to differ" not in text
+        assert "Differences in signs were not tested." in text

@@ -76,6 +76,13 @@ def test_instances_are_followed_only_where_names_agree(stages):
     assert "numbered" in first.remark and first.followed and not second.followed
 
 
+def test_related_or_unequal_networks_are_noted_in_any_order(stages):
+    tiny = mm.read_network([("a", "b"), ("b", "c")])
+    result = mm.compare(stages[0]["early"], tiny, stages[0]["late"], **QUICK, controls=False)
+    assert not any(each.followed for each in result.comparison.steps)
+    assert "share many links" in result.notes[0] and "differ greatly in size" in result.notes[1]
+
+
 def test_distances_and_tree(stages):
     found = stages[2].comparison
     distances = np.array(found.distances)
@@ -176,9 +183,9 @@ def test_each_network_keeps_its_own_null_and_w():
 def test_real_names_are_followed_with_a_caution_if_no_links_are_shared():
     names = tuple(f"{a}{b}x" for a in "abcdefghijkl" for b in "abcdefghij")
     a, b = (replace(planted(**SMALL, seed=seed).network, names=names) for seed in (0, 1))
-    found = step(Union.of({"a": a, "b": b}), 0)
+    found = step(Union.of({"a": a, "b": b}), 0, 1)
     assert found.followed and "check that their names" in found.remark
-    found = step(Union.of({"a": a, "b": replace(a, names=tuple(map(str.upper, names)))}), 0)
+    found = step(Union.of({"a": a, "b": replace(a, names=tuple(map(str.upper, names)))}), 0, 1)
     assert not found.followed and "same case" in found.remark
 
 
