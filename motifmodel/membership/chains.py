@@ -107,19 +107,14 @@ class Sampler:
             if (places >= 0).mean(axis=1).max() > _FULL and places.shape[1] < self.most_seats:
                 place, own = self.state.copies
                 copies = Copies(padded(place, 2 * len(place), -1), padded(own, 2 * len(place)))
-                self.state, blocks = (
-                    self.state._replace(copies=copies),
-                    max(blocks, len(thetas) + 2),
-                )
+                self.state = self.state._replace(copies=copies)
+                blocks = max(blocks, len(thetas) + 2)
             recent, visited = (np.concatenate(x[len(x) // 2 :]) for x in (thetas, visits))
             floor = (0.2 / len(thetas)) ** 2 * np.eye(size)
-            spread = np.array(
-                [np.linalg.cholesky(np.cov(x.T) + floor) for x in recent.swapaxes(0, 1)]
-            )
+            spread = np.linalg.cholesky([np.cov(x.T) + floor for x in recent.swapaxes(0, 1)])
             self.tuning = self._tuned(recent.mean(axis=0), visited, spread)
-        moved = np.square(recent[_LAG:] - recent[:-_LAG]).mean(axis=0) / (
-            2 * recent.var(axis=0) + 1e-12
-        )
+        moved = np.square(recent[_LAG:] - recent[:-_LAG]).mean(axis=0) / 2
+        moved /= recent.var(axis=0) + 1e-12
         most = min(_MOST_THINNED, max(_THINNED_SEATS // len(self.state.copies.place), 1))
         return round(np.clip(moved.min(), most**-0.5, 1) ** -2)
 
@@ -147,8 +142,7 @@ def run_chain(target: Target, copies: Any, schedule: Schedule, rng: np.random.Ge
     with jax.enable_x64(True):
         sampler = Sampler(target, copies, rng)
         every = sampler.warm_up(schedule.warmup)
-        theta, places, _ = (
-            x[::every] for x in sampler.run(np.zeros(every * schedule.draws * _BLOCK))
-        )
+        drawn = sampler.run(np.zeros(every * schedule.draws * _BLOCK))
+        theta, places = drawn[0][::every], drawn[1][::every]
         evidence = sampler.log_evidence(theta, schedule.fading) if schedule.fading else np.nan
     return Chain(theta, places.astype(np.int32), evidence)

@@ -69,10 +69,7 @@ class Target:
     @staticmethod
     def of(families: Sequence[Family], model: Model, network: Network, w: Any) -> Target:
         """``w`` is that of each link of the ``network`` that is no self-link."""
-        slots, apart = (
-            Slots(model.slots.size, network.directed, False),
-            network.source != network.target,
-        )
+        slots = Slots(model.slots.size, network.directed, self_links=False)
         rows = size_class(sum(len(each.links) for each in families), _LEAST_ROWS)
 
         def joined(*parts: Any) -> Any:
@@ -89,35 +86,32 @@ class Target:
         prior += [_PENALTY_PRIOR] * len(model.terms)
         usual, levels = [], []
         for index, (term, base) in enumerate(zip(model.terms, model.bases, strict=True)):
-            chosen, read = (
-                np.array([x.template.levels[index] for x in families]),
-                term.read(network)[1],
-            )
-            on_links = term.on == "links"
-            usual.append(
-                ((slots.vector(chosen) if on_links else chosen)[..., None] == np.arange(len(base)))
-                * 1.0
-            )
-            levels.append(np.asarray(read, int)[apart if on_links else slice(None)])
+            chosen = np.array([each.template.levels[index] for each in families])
+            read = np.asarray(term.read(network)[1], int)
+            if term.on == "links":
+                chosen, read = slots.vector(chosen), read[network.source != network.target]
+            usual.append(1.0 * (chosen[..., None] == np.arange(len(base))))
+            levels.append(read)
         nodes = network.node_count * any(term.on == "nodes" for term in model.terms)
+        numbers, borders = np.arange(len(families), dtype=np.int32), [x.borders for x in families]
         return Target(
-            slots,
-            model.terms,
-            found._replace(w=found.w.astype(np.float32)),
-            joined(*(np.full(len(x.links), index, np.int32) for index, x in enumerate(families))),
-            joined(*(each.links for each in families)),
-            np.argsort(~found.c, axis=1, kind="stable")[:, :width].astype(np.int16),
-            templates,
-            np.array([each.most_missing for each in families]),
-            np.log([symmetry_count(each.template.kinds) for each in families]),
-            jax.tree.map(lambda *parts: np.stack(parts), *tables),
-            np.repeat(np.transpose(prior)[:, None], len(families), axis=1),
-            jax.tree.map(lambda *parts: np.concatenate(parts), *(x.borders for x in families)),
-            np.repeat(np.arange(len(families)), [len(x.borders.least) for x in families]),
-            tuple(usual),
-            model.bases,
-            tuple(levels),
-            padded(np.log(w), size_class(len(w) + nodes + 1, _LEAST_ROWS)),
+            slots=slots,
+            terms=model.terms,
+            found=found._replace(w=found.w.astype(np.float32)),
+            family=joined(numbers.repeat([len(each.links) for each in families])),
+            links=joined(*(each.links for each in families)),
+            present=np.argsort(~found.c, axis=1, kind="stable")[:, :width].astype(np.int16),
+            template=templates,
+            most_missing=np.array([each.most_missing for each in families]),
+            log_orders=np.log([symmetry_count(each.template.kinds) for each in families]),
+            normaliser=jax.tree.map(lambda *parts: np.stack(parts), *tables),
+            prior=np.repeat(np.transpose(prior)[:, None], len(families), axis=1),
+            borders=jax.tree.map(lambda *parts: np.concatenate(parts), *borders),
+            guarded=numbers.repeat([len(each.least) for each in borders]),
+            usual=tuple(usual),
+            bases=model.bases,
+            levels=tuple(levels),
+            log_w=padded(np.log(w), size_class(len(w) + nodes + 1, _LEAST_ROWS)),
         )
 
     def is_observed(self, copies: Copies) -> Array:
