@@ -217,6 +217,7 @@ class Interval:
     r_hat: float | None
     """``None`` if no chain moved."""
     effective_draws: float
+    """Allows for the error of the normaliser, which all chains share."""
 
 
 @dataclass(frozen=True, kw_only=True)

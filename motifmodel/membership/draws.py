@@ -21,7 +21,7 @@ from motifmodel.records import Interval, Member, MembershipFit, Motif, RoleInclu
 
 _KEPT = 500  # draws of each chain go into the result
 _LEAST_INCLUSION = 0.05
-_R_HAT, _EFFECTIVE, _INCLUSION_ERROR, _NOISE = 1.05, 100, 0.1, 0.5  # beyond these it is flagged
+_R_HAT, _EFFECTIVE, _INCLUSION_ERROR = 1.05, 100, 0.1  # beyond these it is flagged
 
 
 class Draws:
@@ -44,8 +44,7 @@ class Draws:
         self.count = self.copies.sum(axis=1)
         mean, links = self.theta.mean(axis=(0, 1)), target.template[index]
         self.typical = np.where(links, mean[ON], mean[OFF]), mean[GAMMA]
-        # The variance that the normaliser's sample adds to an estimate, over the posterior's.
-        self.noise = float(self.count.mean()) / family.effective_size(*self.typical)
+        self.worth = family.effective_size(*self.typical)
 
     def inclusion(self, labels: NDArray[Any]) -> tuple[list[tuple[Any, float]], float]:
         """How often a copy has each label of (places, labels), and the largest standard error."""
@@ -98,15 +97,18 @@ class Draws:
             k: np.reshape(x, theta.shape[:2])[:, ::every].astype(float).round(3)
             for k, x in series.items()
         }
-        intervals = {name: _interval(kept[name]) for name in estimated}
+        noise = float(self.count.mean()) / self.worth
+        intervals = {name: _interval(kept[name], noise) for name in estimated}
         filled = consensus[self.count > 0] if self.count.any() else consensus
         low, high = np.quantile(filled, [0.025, 0.975], axis=0)
         mean, low, high = (as_matrix(slots.matrix(x.round(4))) for x in (filled.mean(0), low, high))
         worst = max(subgraph_error, role_error)
-        exact = worst < _INCLUSION_ERROR and self.noise < _NOISE
         mixed = all(
             (x.r_hat or 1) < _R_HAT and x.effective_draws >= _EFFECTIVE for x in intervals.values()
         )
+        # A common factor in chance moves the number of copies alone, and no effort helps with it.
+        noise += float(self.count.var()) * self.family.scale_error**2
+        intervals["copies"] = _interval(kept["copies"], noise)
         fit = MembershipFit(
             template=tuple(map(tuple, self.family.template.links.astype(int).tolist())),
             most_missing=self.family.most_missing,
@@ -126,7 +128,7 @@ class Draws:
             log_evidence=evidence,
             log_evidence_error=error,
             inclusion_error=worst,
-            converged=mixed and exact and not self.crowded,
+            converged=mixed and worst < _INCLUSION_ERROR and not self.crowded,
             draws={name: as_matrix(values) for name, values in kept.items()},
         )
         members = (
@@ -136,9 +138,12 @@ class Draws:
         return replace(motif, membership=tuple(members), membership_fit=fit)
 
 
-def _interval(draws: NDArray[np.float64]) -> Interval:
-    """Chains that all stay at one value agree, and those that stay at several do not."""
+def _interval(draws: NDArray[np.float64], noise: float) -> Interval:
+    """``noise`` is what the normaliser adds to the variance of the mean, over that of a draw.
+
+    Chains that all stay at one value agree, and those that stay at several do not.
+    """
     low, median, high = np.quantile(draws, [0.025, 0.5, 0.975]).tolist()
     r_hat, effective = convergence(draws) if np.ptp(draws) else (None, draws.size)
-    r_hat = r_hat and min(r_hat, 99.0)
+    r_hat, effective = r_hat and min(r_hat, 99.0), 1 / (1 / effective + noise)
     return Interval(median=median, low=low, high=high, r_hat=r_hat, effective_draws=effective)

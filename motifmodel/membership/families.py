@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 import jax
@@ -116,10 +117,20 @@ class Family:
         weights = softmax(self.log_chance + self.log_gain(fields, gamma, self.possible))
         return 1 / float(weights @ weights)
 
-    def aimed(self, background: Background, fields: Any, gamma: Any, rng: Any) -> Family:
-        """With a new sample of possible copies, for these parameters."""
-        aim = partial(self.log_gain, fields, gamma)
-        return self.taking(*background.possible(self.template.links, self.most_missing, rng, aim))
+    def aimed(
+        self, background: Background, fields: Any, gamma: Any, worth: float, most: int, rng: Any
+    ) -> Family:
+        """With new samples for these parameters: up to ``most``, until they have that ``worth``."""
+        gain, parts, family = partial(self.log_gain, fields, gamma), [], self
+        for part in islice(
+            background.aimed(self.template.links, self.most_missing, rng, gain), most
+        ):
+            parts.append(part)
+            possible, log_chance = jax.tree.map(lambda *each: np.concatenate(each), *parts)
+            family = self.taking(possible, log_chance - np.log(len(parts)))
+            if family.effective_size(fields, gamma) >= worth:
+                break
+        return family
 
     def taking(self, possible: Placements, log_chance: NDArray[np.float64]) -> Family:
         ours = self.borders.within(possible.c).all(axis=1)
@@ -186,7 +197,8 @@ def _anchored(family: Family, slots: Slots, counts: NDArray[Any]) -> Family:
     """
     links = family.template.links
     exact = (family.possible.c == slots.vector(links)).all(axis=1)
-    expected = len(counts) * np.exp(family.log_chance[exact]).sum() / symmetry_count(links)
+    chances = np.exp(family.log_chance[exact])
+    expected = len(counts) * chances.sum() / symmetry_count(links)
     if not expected:
         return family
     clumping = max(1.0, counts.var() / max(counts.mean(), 1e-9))
@@ -194,5 +206,6 @@ def _anchored(family: Family, slots: Slots, counts: NDArray[Any]) -> Family:
     trusting = (seen + _TRUST) / (expected + _TRUST)
     scale = np.clip(trusting, *np.square((np.sqrt(seen) + np.array([-1, 1])).clip(0)) / expected)
     error = np.sqrt(seen) / (seen + _TRUST) if scale == trusting else 1 / np.sqrt(seen + 1)
+    error = np.hypot(error, np.linalg.norm(chances / chances.sum()) * seen / (seen + _TRUST))
     family = replace(family, log_scale=float(np.log(scale)), scale_error=float(error))
     return family.taking(family.possible, family.log_chance)

@@ -8,7 +8,7 @@ than the product of their w.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -85,31 +85,39 @@ class Background:
         return Placements(nodes, c, w.clip(max=_LIKELIEST), hubs)
 
     def possible(
+        self, template: NDArray[np.bool_], most_missing: int, rng: np.random.Generator
+    ) -> tuple[Placements, NDArray[np.float64]]:
+        """A broad sample, with the ``log_chance`` of `QCopies`."""
+        return self._drawn(template, self._broad(template, most_missing), rng)[:2]
+
+    def aimed(
         self,
         template: NDArray[np.bool_],
         most_missing: int,
         rng: np.random.Generator,
-        aim: Callable[[Placements], NDArray[np.float64]] | None = None,
-    ) -> tuple[Placements, NDArray[np.float64]]:
-        """With the ``log_chance`` of `QCopies`. The sample favours any log gain to ``aim`` at."""
+        log_gain: Callable[[Placements], NDArray[np.float64]],
+    ) -> Iterator[tuple[Placements, NDArray[np.float64]]]:
+        """Any number of such samples, from proposals that are first fitted to this gain."""
         links = Slots(len(template), self.network.directed, self_links=False).vector(template)
-        extra = (1.0 + np.arange(1 + np.sum(~links))) ** -_EXTRA_DECAY
-        each = np.ones(most_missing + 1), extra, np.ones(len(_DISCOUNTS))
-        shares = broad = _Shares(*(x / x.sum() for x in each))
+        shares = broad = self._broad(template, most_missing)
         for _ in range(_ROUNDS):
             copies, log_chance, discounts = self._drawn(template, shares, rng)
-            if aim is None:
-                return copies, log_chance
-            weights, changed = softmax(log_chance + aim(copies)), copies.c != links
+            weights, changed = softmax(log_chance + log_gain(copies)), copies.c != links
             wanted = (
                 np.bincount(changed[:, links].sum(axis=1), weights, len(broad.missing)),
                 np.bincount(changed[:, ~links].sum(axis=1), weights, len(broad.extra)),
                 weights @ discounts,
             )
-            shares = _Shares(
-                *(_BROAD * x + (1 - _BROAD) * y for x, y in zip(broad, wanted, strict=True))
-            )
-        return self._drawn(template, shares, rng)[:2]
+            each = zip(broad, wanted, strict=True)
+            shares = _Shares(*(_BROAD * x + (1 - _BROAD) * y for x, y in each))
+        while True:
+            yield self._drawn(template, shares, rng)[:2]
+
+    def _broad(self, template: NDArray[np.bool_], most_missing: int) -> _Shares:
+        others = Slots(len(template), self.network.directed, self_links=False).vector(~template)
+        extra = (1.0 + np.arange(1 + others.sum())) ** -_EXTRA_DECAY
+        each = np.ones(most_missing + 1), extra, np.ones(len(_DISCOUNTS))
+        return _Shares(*(x / x.sum() for x in each))
 
     def _drawn(
         self, template: NDArray[np.bool_], shares: _Shares, rng: np.random.Generator

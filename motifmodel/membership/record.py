@@ -20,7 +20,7 @@ from motifmodel.runtime.jobs import Jobs
 from motifmodel.runtime.streams import stream
 
 CHAINS, SCHEDULE = 4, Schedule(warmup=8, draws=20, fading=4)
-_AIMED = 0.05  # the noise of a normaliser beyond which its sample is aimed anew
+_WORTH, _SAMPLES = 500, (3, 12)  # of a normaliser's sample for each copy; how many, by effort
 _UNSAMPLED = (
     "Its membership was not sampled: the network has too many matches of it to list, none "
     "that is a candidate, or hardly more nodes than it has."
@@ -45,12 +45,10 @@ def sampled(study: Study, motifs: Sequence[Motif], effort: int, jobs: Jobs) -> l
     w = background.link_probabilities
     run = partial(_run, study, w, [len(motifs[i].instances) for i in families], jobs)
     draws = run("Trying", families.values(), Schedule(SCHEDULE.warmup // 2, 1, 0), 1)
-    if any(each.noise > _AIMED for each in draws):
-        for index, each in zip(families, draws, strict=True):
-            rng = stream(study.seed, "aimed copies", index)
-            families[index] = each.family.aimed(background, *each.typical, rng)
-    else:
-        run = partial(run, target=draws[0].target)
+    most = min(effort * _SAMPLES[0], _SAMPLES[1])
+    for index, each in zip(families, draws, strict=True):
+        worth, rng = _WORTH * each.count.mean(), stream(study.seed, "aimed copies", index)
+        families[index] = each.family.aimed(background, *each.typical, worth, most, rng)
     draws = run("Sampling", families.values(), Schedule(*(effort * x for x in SCHEDULE)), CHAINS)
     evidence = _evidence(study, draws)
     for index, each in zip(families, draws, strict=True):
@@ -69,9 +67,8 @@ def _run(
     families: Collection[Family],
     schedule: Schedule,
     count: int,
-    target: Target | None = None,
 ) -> list[Draws]:
-    target = target or Target.of(list(families), study.model, study.network, w)
+    target = Target.of(list(families), study.model, study.network, w)
     job = partial(_chain, target, copies, schedule, study.seed, label)
     chains = jobs.map(f"{label} membership, n={study.size}", job, count)
     firsts = np.cumsum([0, *(len(family.links) for family in families)])
@@ -89,8 +86,6 @@ def _evidence(study: Study, draws: Sequence[Draws]) -> tuple[float, float]:
     each = np.array([chain.log_evidence for chain in draws[0].chains])
     choice = sum(x.family.template.log_prior(x.target.slots, study.model.bases) for x in draws)
     # Each copy takes on the errors of its normaliser.
-    shared = sum(
-        x.count.mean() * (x.noise + x.count.mean() * x.family.scale_error**2) for x in draws
-    )
+    shared = sum(x.count.mean() ** 2 * (1 / x.worth + x.family.scale_error**2) for x in draws)
     error = math.sqrt(each.var(ddof=1) / len(each) + shared)
     return float(each.mean() + choice + math.lgamma(len(draws) + 1)), error

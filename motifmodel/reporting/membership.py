@@ -66,7 +66,7 @@ def convergence(fit: MembershipFit) -> str:
     return (
         f"{chains}: R-hat up to {r_hat:.3f}, at least {effective:,.0f} effective draws, and "
         f"inclusion probabilities with a standard error up to {fit.inclusion_error:.2f}."
-        + " These figures are not firm: raise --effort or compare seeds before you quote them."
+        + " These figures are not firm: raise --effort before you quote them."
         * (not fit.converged)
     )
 

@@ -154,10 +154,10 @@ def test_chance_follows_the_runs_own_networks(fans):
 def test_an_aimed_sample_is_worth_more_and_has_the_same_sum(fans):
     background, _, broad = fans
     at = np.where(Slots(4, self_links=False).vector(FAN), 9.0, 2.0), np.array([0.0, 0.5])
-    both = broad, broad.aimed(background, *at, np.random.default_rng(0))
+    both = broad, broad.aimed(background, *at, np.inf, 2, np.random.default_rng(0))
     sizes = [each.effective_size(*at) for each in both]
     sums = [logsumexp(each.log_chance + each.log_gain(*at, each.possible)) for each in both]
-    assert sizes[1] > 2 * sizes[0]
+    assert sizes[1] > 4 * sizes[0]
     assert sums[1] == pytest.approx(sums[0], abs=4 * sizes[0] ** -0.5)
 
 

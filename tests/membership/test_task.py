@@ -13,6 +13,7 @@ from motifmodel.membership import chains, families, possible, record
 def short_runs():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(record, "SCHEDULE", chains.Schedule(3, 4, 1))
+        patch.setattr(record, "_SAMPLES", (1, 1))
         patch.setattr(possible, "_DRAWS", 15_000)
         patch.setattr(families, "_COUNTED", (5, 20))
         yield
