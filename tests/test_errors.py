@@ -16,7 +16,7 @@ from motifmodel.readers.options import ReadOptions, flag
 
 PACKAGE = Path(mm.__file__).parent
 FLAG = r"(?<![^\s(])(?:--[a-z]|-n\b)"
-FUNCTIONS = (mm.fit, mm.discover, mm.scan, mm.census, mm.grow, mm.subgraphs)
+FUNCTIONS = (mm.fit, mm.discover, mm.compare, mm.scan, mm.census, mm.grow, mm.subgraphs)
 KEYWORDS = {name: p for f in FUNCTIONS for name, p in inspect.signature(f).parameters.items()}
 
 
