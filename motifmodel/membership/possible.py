@@ -76,11 +76,8 @@ class Background:
         beyond_degrees = np.divide(w, plain, out=np.ones_like(w), where=plain > 0)
         spare = product(out - needs[0], into - needs[1])
         w = beyond_degrees * np.where(slots.vector(template), product(out, into), spare)
-        if self.keeps_mutual:  # a link back is there as often as the pair is a mutual one
-            mutual = mutual_degrees(self.network)
-            pairs = product(mutual[nodes], mutual[nodes]) * total / max(mutual.sum(), 1)
-            back = slots.vector(template.T & ~template)
-            w[:, back] = (pairs / product(out, into)[:, slots.reverse].clip(1 / total))[:, back]
+        if self.keeps_mutual:  # each node's own share would be 0 or near 1, and trap the chains
+            w[:, slots.vector(template.T & ~template)] = mutual_degrees(self.network).sum() / total
         hubs = np.c_[np.log1p(out) @ needs[0], slots.directed * np.log1p(into) @ needs[1]]
         return Placements(nodes, c, w.clip(max=_LIKELIEST), hubs)
 

@@ -87,6 +87,13 @@ def test_the_rest_of_the_result_is_unchanged_and_workers_do_not_matter(made, fou
     assert again == found
 
 
+def test_a_few_mutual_pairs_trap_no_chain():
+    """The demo's noise of 0.05 makes some. Every chain must see that copies bring extra links."""
+    draws = mm.fit("demo", 5, quick=True, membership=True).motifs[0].membership_fit.draws
+    outside = np.mean(np.subtract(draws["sigma"], draws["mu"]), axis=1)
+    np.testing.assert_allclose(outside, 1.4, atol=0.7)  # log 0.05 less the log of a typical w
+
+
 def test_too_many_matches_leave_a_note_and_the_fit(made, monkeypatch):
     monkeypatch.setattr(families, "_ENTRIES", 12)
     (motif,) = mm.fit(made[0], 4, quick=True, membership=True).motifs
