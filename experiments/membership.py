@@ -266,7 +266,7 @@ PARTS = {
     "ranks": (ranks, 200),
     "coverage": (coverage, 50),
     "seeds": (four_seeds, 4),
-    "evidence": (evidence, 3),
+    "evidence": (evidence, 2),
 }
 
 if __name__ == "__main__":
