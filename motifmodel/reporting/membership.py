@@ -59,10 +59,17 @@ def evidence(fit: MembershipFit) -> str:
     )
 
 
+def chain_count(fit: MembershipFit) -> int:
+    return len(next(iter(fit.draws.values())))
+
+
+def worst_r_hat(*fits: MembershipFit) -> float:
+    return max((each.r_hat or 1 for fit in fits for each in fit.intervals.values()), default=1)
+
+
 def convergence(fit: MembershipFit) -> str:
-    r_hat = max((each.r_hat or 1 for each in fit.intervals.values()), default=1)
     effective = min((each.effective_draws for each in fit.intervals.values()), default=0)
-    chains = counted(len(next(iter(fit.draws.values()))), "chain")
+    chains, r_hat = counted(chain_count(fit), "chain"), worst_r_hat(fit)
     return (
         f"{chains}: R-hat up to {r_hat:.3f}, at least {effective:,.0f} effective draws, and "
         f"inclusion probabilities with a standard error up to {fit.inclusion_error:.2f}."

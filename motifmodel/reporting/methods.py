@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from motifmodel.records import Record
 from motifmodel.reporting.comparison import sides
 from motifmodel.reporting.findings import SEARCHES
+from motifmodel.reporting.membership import chain_count, worst_r_hat
 from motifmodel.reporting.text import counted, listed
 from motifmodel.reporting.wording import network_counts
 
@@ -135,8 +136,7 @@ def _controls(record: Record) -> Iterator[str]:
 def _membership(record: Record) -> Iterator[str]:
     fits = [motif.membership_fit for motif in record.motifs if motif.membership_fit]
     if fits:
-        chains = counted(len(next(iter(fits[0].draws.values()))), "Markov chain")
-        r_hat = max((x.r_hat or 1 for fit in fits for x in fit.intervals.values()), default=1)
+        chains, r_hat = counted(chain_count(fits[0]), "Markov chain"), worst_r_hat(*fits)
         yield (
             f"Inclusion probabilities and 95% credible intervals come from {chains} "
             f"(R-hat up to {r_hat:.2f}) over which subgraphs are copies of each motif, in a model "
