@@ -10,7 +10,7 @@ import os
 import sys
 from pathlib import Path
 
-from running import command
+from running import command, outcome
 
 DATA = Path(os.environ["MOTIFMODEL_DATA"]).resolve()
 CASES = {
@@ -31,12 +31,6 @@ CASES = {
         "discover trrust_rawdata.human.tsv -n 5 --null-networks 19",
     ],
 }
-
-
-def outcome(result):
-    if result.command != "discover":
-        return result.motifs[0].score
-    return sum(x.enrichment.matches - x.enrichment.expected for x in result.motifs if x.instances)
 
 
 def run(checkout, case, times):

@@ -2,18 +2,21 @@
 
     python experiments/mixing.py [--networks 5] [--first-seed 100] [--copies 10]
     python experiments/mixing.py --cost FILE_OR_LINKS ...
+    python experiments/mixing.py --blocks --networks 20
 
 The first table gives the share of the real links that a copy still has, as its chain lengthens.
 The second gives z-scores of the real network's counts of candidates of 3, 4 and 5 nodes against the
 copies, as mean and standard deviation over networks. A null that fits has about 0 and 1.
 
 --cost gives instead the CPU seconds and peak megabytes of a copy, and of inferring blocks, for each
-file, or for a simulated network with so many links.
+file, or for a simulated network with so many links. --blocks gives how often each number of blocks
+is inferred in modular networks.
 """
 
 import argparse
 import time
 import tracemalloc
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -31,6 +34,13 @@ from motifmodel.readers import read_network
 SHARES = (0.01, 0.05, 0.2, 1, 5)
 SIZES = (3, 4, 5)
 LOOP = ((0, 1, 1), (0, 0, 1), (0, 0, 0))
+MODULAR = (  # nodes, links, modules, the share of links inside them
+    (500, 1200, 10, 0.8),
+    (500, 1200, 10, 0.7),
+    (500, 1200, 10, 0.6),
+    (500, 750, 10, 0.8),
+    (80, 200, 4, 0.8),
+)
 NETWORKS = {
     "modular": structured.modular,
     "layered": structured.layered,
@@ -138,12 +148,22 @@ def cost(name):
     return row
 
 
+def inferred_blocks(seeds):
+    for nodes, links, modules, inside in MODULAR:
+        shape, counts = {"nodes": nodes, "links": links, "modules": modules, "inside": inside}, []
+        for seed in seeds:
+            network = structured.modular(seed, **shape).network
+            counts.append(Blocks.infer(network, np.random.default_rng([seed, 1])).count)
+        print(shape, dict(sorted(Counter(counts).items())), flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=100)
     parser.add_argument("--copies", type=int, default=10)
     parser.add_argument("--cost", nargs="+")
+    parser.add_argument("--blocks", action="store_true")
     options = parser.parse_args()
     if options.cost:
         cost("1000")  # compiles
@@ -151,6 +171,9 @@ def main():
         print(table.sort_index(level=0, sort_remaining=False).T.to_string())
         return
     seeds = range(options.first_seed, options.first_seed + options.networks)
+    if options.blocks:
+        inferred_blocks(seeds)
+        return
     rows = pd.DataFrame(measure(*case, seed, options.copies) for case in CASES for seed in seeds)
     cases = rows.groupby(["network", "null"], sort=False)
     scores = [f"z{size}" for size in SIZES]

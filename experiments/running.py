@@ -11,6 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
+from scipy.stats import sem
 
 import motifmodel as mm
 
@@ -48,6 +49,13 @@ def command(*arguments, checkout=None, environment=None):
         return cost, mm.load(out)
 
 
+def outcome(result):
+    """A fit's score, or the instances of `discover` beyond chance."""
+    if result.command != "discover":
+        return result.motifs[0].score
+    return sum(x.enrichment.matches - x.enrichment.expected for x in result.motifs if x.instances)
+
+
 def write_edges(network, path):
     names = np.array(network.names)
     rows = np.c_[names[network.source], names[network.target]]
@@ -80,8 +88,15 @@ def recall_and_precision(found, copies):
     return len(hit) / len(copies), true / len(found) if len(found) else np.nan
 
 
+def mean_and_error(values):
+    known = [value for value in np.array(values, float) if not np.isnan(value)]
+    if len(known) < 2:
+        return f"{known[0]:.2f}" if known else "none"
+    return f"{np.mean(known):.2f} ± {sem(known):.2f}"
+
+
 def run_cases(cases, description, networks):
-    """Print the mean of each figure that a case gives for a seed."""
+    """Print the mean of each figure that a case gives for a seed, with its standard error."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("cases", nargs="*", help=f"by their first letters: {', '.join(cases)}")
     parser.add_argument("--networks", type=int, default=networks)
@@ -91,7 +106,7 @@ def run_cases(cases, description, networks):
         if not options.cases or name.startswith(tuple(options.cases)):
             start = time.process_time()
             rows = [case(options.first_seed + index) for index in range(options.networks)]
-            means = (f"{key} {np.nanmean([row[key] for row in rows]):.2f}" for key in rows[0])
+            means = (f"{key} {mean_and_error([row[key] for row in rows])}" for key in rows[0])
             print(
                 f"{name:28}", "; ".join(means), f"({time.process_time() - start:.0f} s)", flush=True
             )

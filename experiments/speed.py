@@ -13,7 +13,7 @@ import time
 from pathlib import Path
 
 import pandas as pd
-from running import command
+from running import command, outcome
 
 import motifmodel as mm
 
@@ -24,11 +24,11 @@ DATA = Path(os.environ.get("MOTIFMODEL_DATA", ".")).resolve()
 def row(*arguments, **options):
     cost, result = command(*arguments, **options)
     words = " ".join(Path(str(word)).name for word in arguments)
-    return {"command": words, **cost, "candidates": result.candidates, "motifs": len(result.motifs)}
+    return {"command": words, **cost, "candidates": result.candidates, "outcome": outcome(result)}
 
 
 def ecoli():
-    for words in (["fit", "--quick"], ["discover"]):
+    for words in (["fit", "--quick"], ["fit"], ["discover"]):
         with tempfile.TemporaryDirectory() as scratch:
             caches = dict.fromkeys(("JAX_COMPILATION_CACHE_DIR", "NUMBA_CACHE_DIR"), scratch)
             cold, warm = (row(*words, "ecoli", "-n", 5, environment=caches) for _ in range(2))
@@ -47,9 +47,11 @@ def pairwise():
 
 
 def large():
-    yield row("discover", DATA / "trrust_rawdata.human.tsv", "-n", "3-5")
-    yield row("fit", DATA / "collectri.csv", "-n", 4, "--quick")
-    yield row("fit", DATA / "celegansneural.gml", "-n", 6, "--quick")
+    worm, human = DATA / "celegansneural.gml", DATA / "trrust_rawdata.human.tsv"
+    for network in (worm, human):
+        yield row("discover", network, "-n", 5, "--null-networks", 19)
+    yield row("discover", human, "-n", "3-5")
+    yield row("fit", DATA / "Wiki-Vote.txt", "-n", 5, "--quick")
 
 
 PARTS = {each.__name__: each for each in (ecoli, pairwise, large)}
