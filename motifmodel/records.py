@@ -442,6 +442,8 @@ class Record:
     """The answer in one plain sentence."""
     network: NetworkRecord
     settings: dict[str, Any]
+    keeps: str = ""
+    """What the randomised networks keep. Empty if there were none, and in earlier releases."""
     candidates: int = 0
     """How many candidates the network has: an estimate where they were not listed."""
     sampled_share: float = 1.0

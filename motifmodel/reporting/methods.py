@@ -101,10 +101,9 @@ def _test(record: Record) -> Iterator[str]:
         )
     else:
         yield f"P-values rank the real network among {networks} that went through the same search."
-    # The verdict holds this sentence even where no motif was found.
-    if kept := record.verdict.partition("Chance means randomised networks that keep ")[2]:
-        yield f"The randomised networks keep {kept.partition('. ')[0].rstrip('.')}."
-        if "inferred blocks" in kept:
+    if record.keeps:
+        yield f"The randomised networks keep {record.keeps}."
+        if "inferred blocks" in record.keeps:
             yield "Blocks were inferred by description length, after Peixoto 2017."
     if record.command in SEARCHES:
         yield (

@@ -159,7 +159,7 @@ class Analysis(Run):
         status: Status = motifs[0].status if motifs else "no motif"
         if not motifs and not any(len(study.real) for study in studies):
             status, verdict = "no candidates", no_candidates(studies[0])
-        if status != "no candidates" and self.settings["null_networks"]:
+        if tested := status != "no candidates" and self.settings["null_networks"]:
             verdict = f"{verdict} {self.chance()}"
         return Result(
             command=command,
@@ -167,6 +167,7 @@ class Analysis(Run):
             verdict=verdict,
             network=network_record(self.network, studies[0].real.probabilities.model),
             settings=self.settings,
+            keeps=self.null.keeps(self.network) if tested else "",
             candidates=sum(study.total for study in studies),
             proposers={str(x.size): "grown" if x.real.grown else "list" for x in studies},
             versions=versions(),

@@ -72,6 +72,7 @@ def census(
         verdict=_verdict(classes, size, copies, run.chance()),
         network=network_record(read),
         settings=run.settings,
+        keeps=run.null.keeps(read) if copies else "",
         versions=versions(),
         notes=(aside,) if read.self_link_count else (),
         classes=classes,

@@ -26,3 +26,14 @@ def test_nodes_are_not_called_likely_without_evidence_for_the_motif(make):
     assert membership.likely_nodes(fit) and "do not cite" not in membership.evidence(fit)
     for weak in (replace(fit, log_evidence=-2.0), replace(fit, log_evidence_error=30.0)):
         assert not membership.likely_nodes(weak) and "do not cite" in membership.evidence(weak)
+
+
+def test_it_gives_all_that_a_users_null_keeps_even_without_a_motif():
+    class Operons(mm.nulls.Degrees):
+        def keeps(self, network):
+            return "the operons of E. coli"
+
+    network = mm.simulate(nodes=40, links=80, copies=0).network
+    for command in (mm.census, mm.discover):
+        result = command(network, 3, null=Operons(), null_networks=19)
+        assert not result.motifs and "keep the operons of E. coli." in paragraph(result)
