@@ -32,10 +32,8 @@ from motifmodel.runtime.jobs import Jobs
 from motifmodel.runtime.streams import stream
 
 _ENTRIES, _ALL_ENTRIES = 8_000_000, 24_000_000  # slots of one motif's places, and of a size's
-_COUNTED_LINKS, _COUNTED = (
-    400_000,
-    (5, 500),
-)  # in randomised networks, and the range of their number
+_COUNTED_LINKS = 400_000  # in all the randomised networks whose matches are counted
+_COUNTED = 5, 500  # the range of their number
 _TRUST = 10.0  # the formula for chance weighs as much as so many independent counts
 _LEAST_POSSIBLE = 50  # copies in the sample: a template that nearly fills the network has fewer
 
@@ -158,7 +156,7 @@ def families_of(
     study: Study, background: Background, templates: Sequence[Template], jobs: Jobs
 ) -> list[Family | None]:
     """``None`` stands for a template with too many exact matches to list, or with no room."""
-    slots = Slots(study.size, study.network.directed, self_links=False)
+    slots = background.slots(templates[0].links)
     network, most = background.network, _ENTRIES // slots.count
     graph, room = adjacency(network), min(most, _ALL_ENTRIES // slots.count // len(templates))
     count = int(np.clip(_COUNTED_LINKS // max(network.link_count, 1), *_COUNTED))

@@ -10,6 +10,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +55,15 @@ class Background:
     probabilities: LinkProbabilities
     keeps_mutual: bool
 
+    @cached_property
+    def degrees(self) -> NDArray[np.int64]:
+        """For each node its out-degree, its in-degree, and the mutual pairs that chance keeps."""
+        kept = mutual_degrees(self.network) if self.keeps_mutual else 0
+        return np.stack(np.broadcast_arrays(*self.network.degrees(), kept), axis=-1)
+
+    def slots(self, template: NDArray[Any]) -> Slots:
+        return Slots(len(template), self.network.directed, self_links=False)
+
     @property
     def link_probabilities(self) -> NDArray[np.float64]:
         return self.probabilities.between(np.c_[self.network.source, self.network.target])[:, 0, 1]
@@ -64,9 +74,10 @@ class Background:
         A node counts as having the links that its role needs, or a gene that regulates nothing
         would lack a regulator's links at no cost. Other links can use only what is then left.
         """
-        slots = Slots(len(template), self.network.directed, self_links=False)
-        needs, total = (template.sum(axis=1), template.sum(axis=0)), self.network.degrees()[0].sum()
-        real = [degree[nodes] for degree in self.network.degrees()]
+        slots = self.slots(template)
+        needs = template.sum(axis=1), template.sum(axis=0)
+        total, _, returned = self.degrees.sum(axis=0)
+        real = self.degrees[nodes, 0], self.degrees[nodes, 1]
         out, into = map(np.maximum, real, needs)
 
         def product(sources: NDArray[Any], targets: NDArray[Any]) -> NDArray[np.float64]:
@@ -77,7 +88,7 @@ class Background:
         spare = product(out - needs[0], into - needs[1])
         w = beyond_degrees * np.where(slots.vector(template), product(out, into), spare)
         if self.keeps_mutual:  # each node's own share would be 0 or near 1, and trap the chains
-            w[:, slots.vector(template.T & ~template)] = mutual_degrees(self.network).sum() / total
+            w[:, slots.vector(template.T & ~template)] = returned / total
         hubs = np.c_[np.log1p(out) @ needs[0], slots.directed * np.log1p(into) @ needs[1]]
         return Placements(nodes, c, w.clip(max=_LIKELIEST), hubs)
 
@@ -95,7 +106,7 @@ class Background:
         log_gain: Callable[[Placements], NDArray[np.float64]],
     ) -> Iterator[tuple[Placements, NDArray[np.float64]]]:
         """Any number of such samples, from proposals that are first fitted to this gain."""
-        links = Slots(len(template), self.network.directed, self_links=False).vector(template)
+        links = self.slots(template).vector(template)
         shares = broad = self._broad(template, most_missing)
         for _ in range(_ROUNDS):
             copies, log_chance, discounts = self._drawn(template, shares, rng)
@@ -111,7 +122,7 @@ class Background:
             yield self._drawn(template, shares, rng)[:2]
 
     def _broad(self, template: NDArray[np.bool_], most_missing: int) -> _Shares:
-        others = Slots(len(template), self.network.directed, self_links=False).vector(~template)
+        others = self.slots(template).vector(~template)
         extra = (1.0 + np.arange(1 + others.sum())) ** -_EXTRA_DECAY
         each = np.ones(most_missing + 1), extra, np.ones(len(_DISCOUNTS))
         return _Shares(*(x / x.sum() for x in each))
@@ -120,18 +131,16 @@ class Background:
         self, template: NDArray[np.bool_], shares: _Shares, rng: np.random.Generator
     ) -> tuple[Placements, NDArray[np.float64], NDArray[np.float64]]:
         """Last comes, for each copy, the probability that each discount proposed it."""
-        slots = Slots(len(template), self.network.directed, self_links=False)
+        slots = self.slots(template)
         c, log_chance = _patterns(slots, slots.vector(template), shares, rng)
         links = slots.matrix(c)
         mutual = links & links.transpose(0, 2, 1) & self.keeps_mutual
         single = links & ~mutual
         stubs = np.stack([single.sum(2), single.sum(1) * slots.directed, mutual.sum(2)], axis=-1)
-        kept = mutual_degrees(self.network) if self.keeps_mutual else 0
-        degrees = np.stack(np.broadcast_arrays(*self.network.degrees(), kept), axis=-1)
-        totals = np.log(degrees.sum(axis=0).clip(1))
+        totals = np.log(self.degrees.sum(axis=0).clip(1))
         log_chance -= c.sum(axis=1) * totals[0] + mutual.sum((1, 2)) * (totals[2] / 2 - totals[0])
 
-        proposal = _NodeProposal(degrees, stubs.reshape(-1, 3), rng)
+        proposal = _NodeProposal(self.degrees, stubs.reshape(-1, 3), rng)
         kinds, power = proposal.kinds.reshape(len(c), -1), single + mutual / 2  # a pair is one draw
         discounts = rng.choice(len(_DISCOUNTS), len(c), p=shares.discount)
         nodes = np.zeros(kinds.shape, np.int32)
@@ -153,7 +162,7 @@ class Background:
 
     def _beyond_degrees(self, tried: Any, placed: Any, sends: Any, receives: Any) -> Any:
         """For each tried node, w over the product of degrees on its links to those placed."""
-        out, into = self.network.degrees()
+        out, into, _ = self.degrees.T
         fit = (tried[:, :, None] != placed[:, None, :]).all(axis=2).astype(float)
         for power, way in ((sends, 1), (receives, -1))[: 1 + self.network.directed]:
             for other in range(placed.shape[1]):

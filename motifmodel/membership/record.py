@@ -23,7 +23,8 @@ CHAINS, SCHEDULE = 4, Schedule(warmup=8, draws=20, fading=4)
 _WORTH, _SAMPLES = 500, (3, 12)  # of a normaliser's sample for each copy; how many, by effort
 _UNSAMPLED = (
     "Its membership was not sampled: the network has too many matches of it to list, none "
-    "that is a candidate, or hardly more nodes than it has."
+    "that is a candidate, or hardly more nodes than it has. Subgraphs that are nearest to it "
+    "still count as no copy of another motif."
 )
 
 

@@ -31,7 +31,8 @@ def report_files(record: Record) -> dict[str, bytes]:
     views = page.motif_views(record)
     if counts := count_drawing.figure_shapes(record):
         keep("motif-counts", as_svg(counts, "Each motif's counts, real and by chance"))
-    for stem, drawing in page.comparison_drawings(record).items():
+    compared = page.comparison_drawings(record)
+    for stem, drawing in compared.items():
         keep(stem, drawing)
     for view in views:
         number, motif = view.number, view.motif
@@ -56,7 +57,7 @@ def report_files(record: Record) -> dict[str, bytes]:
     for rank, svg in grown.items():
         keep(f"pattern-{rank}", svg)
     files = {
-        folder.PAGE: page.report_page(record, views, grown).encode(),
+        folder.PAGE: page.report_page(record, views, grown, compared).encode(),
         folder.TABLE: tables.instance_table(record).csv(),
         folder.GRAPH: graphs.instances_graphml(record),
     }
@@ -93,6 +94,6 @@ def _census_files(record: Record) -> dict[str, bytes]:
     if is_compared(record):
         profile = page.Picture(f"{stem}-profile.svg", figure_svg(draw_profile(record.classes)))
         files[profile.name] = profile.svg
-    files[folder.PAGE] = page.report_page(record, [], {}, profile=profile)
+    files[folder.PAGE] = page.report_page(record, [], {}, {}, profile=profile)
     encoded = {name: content.encode() for name, content in files.items()}
     return encoded | {folder.CLASSES: tables.class_table(record).csv()}

@@ -179,6 +179,7 @@ def report_page(
     record: Record,
     views: Sequence[MotifView],
     grown: dict[int, Markup],
+    drawn: dict[str, Markup],
     *,
     profile: Picture | None = None,
 ) -> str:
@@ -194,6 +195,7 @@ def report_page(
         record=record,
         views=views,
         grown=grown,
+        comparison_drawings=drawn,
         profile=profile,
         settings=settings,
         style=style,
@@ -205,7 +207,10 @@ def report_page(
 def notebook_view(record: Record) -> str:
     """A fragment without scripts or style sheets, which would reach the rest of the notebook."""
     return _template("notebook.html").render(
-        record=record, views=motif_views(record), grown=grown_drawings(record)
+        record=record,
+        views=motif_views(record),
+        grown=grown_drawings(record),
+        comparison_drawings=comparison_drawings(record),
     )
 
 
@@ -241,7 +246,6 @@ def _template(name: str) -> jinja2.Template:
         findings=findings,
         chance=chance,
         comparison=comparison,
-        comparison_drawings=comparison_drawings,
         bundles=bundles,
         membership=membership,
         methods=methods,

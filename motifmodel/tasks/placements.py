@@ -66,7 +66,7 @@ def placements(
             "The network has no match of this template, or too many to list: "
             "choose another template, or keep fewer links."
         )
-    slots = Slots(len(links), read.directed, self_links=False)
+    slots = background.slots(links)
     arrays = (
         family.found,
         family.links,
