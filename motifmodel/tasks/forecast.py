@@ -1,7 +1,7 @@
 """What a run will cost, told before it begins.
 
 The rates are those of one core in the benchmarks of `experiments/`. A forecast is good to a factor
-of about two, and assumes that motifs are found, whose controls then take their time.
+of two or three, and assumes that motifs are found, whose controls then take their time.
 """
 
 from __future__ import annotations
