@@ -262,7 +262,7 @@ def evidence(seeds):
 
 
 PARTS = {
-    "inclusion": (inclusion, 16),
+    "inclusion": (inclusion, 32),
     "ranks": (ranks, 200),
     "coverage": (coverage, 50),
     "seeds": (four_seeds, 4),
